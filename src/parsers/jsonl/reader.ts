@@ -1,0 +1,105 @@
+import { createHash } from "node:crypto";
+import { closeSync, fstatSync, openSync, readSync } from "node:fs";
+import type { Diagnostic, DiagnosticCode } from "../../core/diagnostics.js";
+import type { Checkpoint, LogReader, Passage } from "../source.js";
+import { fileChunks, type LineSink, LineSplitter, zstdChunks } from "./lines.js";
+import { HEAD_BYTES, type ParserFactory, type RecordParser } from "./record-parser.js";
+import { parseRecord, salvageRecords } from "./records.js";
+
+/** Bounds memory, and the work that a killed scan loses. */
+const PASSAGE_BYTES = 16 * 1024 * 1024;
+const SEAL_BYTES = 4096;
+const BYTE_ORDER_MARK = /^\xef\xbb\xbf/;
+const CLOSING_BRACE = 0x7d;
+const RECORD_OPENERS = ['{"timestamp":"', '{"parentUuid":'].map((opener) => Buffer.from(opener));
+
+/** Makes a reader of JSON-lines logs, plain or zstd, from a parser of their records. */
+export function jsonLinesReader<State>(createParser: ParserFactory<State>): LogReader {
+  return function* read(path, from) {
+    const file = openSync(path, "r");
+    try {
+      yield* passagesOf(file, path, from, createParser);
+    } finally {
+      closeSync(file);
+    }
+  };
+}
+
+function* passagesOf<State>(
+  file: number,
+  path: string,
+  from: Checkpoint | null,
+  createParser: ParserFactory<State>,
+): Generator<Passage> {
+  const compressed = path.endsWith(".zst");
+  const resumed = from && !compressed && from.seal === sealOf(file, from.offset) ? from : null;
+  const parser = createParser(path, resumed ? (JSON.parse(resumed.state) as State) : null);
+  const decoder = new LineDecoder(parser);
+  const splitter = new LineSplitter(resumed?.offset ?? 0, decoder);
+  let passageStart = splitter.offset;
+  let fromStart = !resumed;
+
+  function passage(offset: number, last: boolean): Passage {
+    const records = [...parser.drain(), ...decoder.diagnostics.splice(0)];
+    const seal = compressed ? "" : sealOf(file, offset);
+    const made = { records, checkpoint: { offset, seal, state: JSON.stringify(parser.state()) }, fromStart, last };
+    passageStart = offset;
+    fromStart = false;
+    return made;
+  }
+
+  for (const chunk of compressed ? zstdChunks(file) : fileChunks(file, splitter.offset)) {
+    splitter.push(chunk);
+    if (splitter.offset - passageStart >= PASSAGE_BYTES) yield passage(splitter.offset, false);
+  }
+  // A last line that is a whole object lacks only its newline. Any other is still being written.
+  const unfinished = splitter.unfinished();
+  const record = unfinished.length > 0 && parseRecord(unfinished.toString("latin1").replace(BYTE_ORDER_MARK, ""));
+  if (record) parser.take(record, splitter.offset);
+  yield passage(splitter.offset + (record ? unfinished.length : 0), true);
+}
+
+/** Covers the top of the file and the bytes just before the offset. */
+function sealOf(file: number, offset: number): string {
+  if (fstatSync(file).size < offset) return "shrunk";
+  const length = Math.min(SEAL_BYTES, offset);
+  const sample = Buffer.alloc(2 * length);
+  readSync(file, sample, 0, length, 0);
+  readSync(file, sample, length, length, offset - length);
+  return createHash("sha256").update(sample).digest("hex").slice(0, 16);
+}
+
+class LineDecoder implements LineSink {
+  readonly diagnostics: Diagnostic[] = [];
+
+  constructor(private readonly parser: RecordParser) {}
+
+  line(buffer: Buffer, start: number, end: number, offset: number): void {
+    if (this.canSkip(buffer, start, end)) return;
+    const line = buffer.toString("latin1", start, end);
+    const record = parseRecord(line);
+    if (record) {
+      this.parser.take(record, offset);
+      return;
+    }
+    const { records, lost } = salvageRecords(line.replace(BYTE_ORDER_MARK, ""));
+    for (const salvaged of records) this.parser.take(salvaged, offset);
+    if (lost) this.report("bad-line", offset);
+  }
+
+  tooLong(offset: number): void {
+    this.report("long-line", offset);
+  }
+
+  /** An unwanted line is still decoded when it looks torn, or has a second record stuck to it. */
+  private canSkip(buffer: Buffer, start: number, end: number): boolean {
+    if (buffer[end - 1] !== CLOSING_BRACE) return false;
+    if (this.parser.wants(buffer.toString("latin1", start, Math.min(end, start + HEAD_BYTES)))) return false;
+    const body = buffer.subarray(start + 1, end);
+    return !RECORD_OPENERS.some((opener) => body.includes(opener));
+  }
+
+  private report(code: DiagnosticCode, offset: number): void {
+    this.diagnostics.push({ kind: "diagnostic", code, offset });
+  }
+}

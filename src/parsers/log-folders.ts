@@ -1,0 +1,74 @@
+import { type Dirent, readdirSync, realpathSync, statSync } from "node:fs";
+import { join, resolve, sep } from "node:path";
+import type { Host } from "../core/host.js";
+import { causeOf, errorCode } from "../core/user-error.js";
+import type { Discovery, SearchedFolder, Unreadable } from "./source.js";
+
+/** The folders in a comma-separated variable, with "~" expanded. Empty when it is not set. */
+export function foldersFrom(host: Host, variable: string): string[] {
+  const value = host.env[variable]?.trim() ?? "";
+  const expand = (entry: string) => resolve(host.cwd, entry.replace(/^~(?=$|[\\/])/, () => host.home));
+  if (value.includes(",") && isFolder(expand(value))) return [expand(value)];
+  return value
+    .split(",")
+    .map((entry) => entry.trim())
+    .filter(Boolean)
+    .map(expand);
+}
+
+export function isFolder(path: string): boolean {
+  try {
+    return statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
+  } catch {
+    return false;
+  }
+}
+
+export interface LogPattern {
+  isLog(name: string): boolean;
+  /** Subfolders that never hold logs. */
+  skip?(name: string): boolean;
+}
+
+/** Lists logs at any depth, by real path. Links are followed, and each folder is visited once. */
+export function findLogs(roots: readonly string[], pattern: LogPattern): Discovery {
+  const seen = new Set<string>();
+  const unreadable: Unreadable[] = [];
+
+  function attempt(path: string, step: () => void): void {
+    try {
+      step();
+    } catch (error) {
+      const gone = errorCode(error) === "ENOENT" || errorCode(error) === "ENOTDIR";
+      if (!gone) unreadable.push({ path, cause: causeOf(error) });
+    }
+  }
+
+  function visit(path: string, name: string, entry: Pick<Dirent, "isDirectory" | "isFile">, logs: string[]): void {
+    if (entry.isDirectory()) {
+      if (!pattern.skip?.(name)) walk(path, logs);
+    } else if (entry.isFile() && pattern.isLog(name) && !seen.has(path)) {
+      seen.add(path);
+      logs.push(path);
+    }
+  }
+
+  function walk(folder: string, logs: string[]): void {
+    if (seen.has(folder)) return;
+    seen.add(folder);
+    attempt(folder, () => {
+      for (const entry of readdirSync(folder, { withFileTypes: true })) {
+        const path = folder.endsWith(sep) ? join(folder, entry.name) : folder + sep + entry.name;
+        if (!entry.isSymbolicLink()) visit(path, entry.name, entry, logs);
+        else attempt(path, () => visit(realpathSync.native(path), entry.name, statSync(path), logs));
+      }
+    });
+  }
+
+  const folders = [...new Set(roots)].map((path): SearchedFolder => {
+    const logs: string[] = [];
+    attempt(path, () => walk(realpathSync.native(path), logs));
+    return { path, exists: isFolder(path), logs };
+  });
+  return { folders, unreadable };
+}

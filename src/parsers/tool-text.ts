@@ -1,0 +1,40 @@
+import { posix, win32 } from "node:path";
+import type { Fingerprint } from "../core/events.js";
+import { fingerprint } from "../core/fingerprint.js";
+import { decoded } from "./jsonl/fields.js";
+
+// What is kept of the text that passes through a session. Every source measures it the same way, so
+// that waste detectors can compare. Arguments are strings as read (see jsonl/fields.ts).
+
+const ERROR_SAMPLE = 2000;
+const PROMPT_SAMPLE = 8000;
+
+export function countLines(content: string): number {
+  let lines = content === "" || content.endsWith("\n") ? 0 : 1;
+  for (let at = content.indexOf("\n"); at >= 0; at = content.indexOf("\n", at + 1)) lines++;
+  return lines;
+}
+
+/** The same failure gives the same fingerprint, whatever its timings, line numbers and addresses. */
+export function errorFingerprint(output: string): Fingerprint {
+  const sample =
+    output.length > 2 * ERROR_SAMPLE ? output.slice(0, ERROR_SAMPLE) + output.slice(-ERROR_SAMPLE) : output;
+  return fingerprint("error", sample.replace(/\b[0-9a-f]{7,}\b|\d+/g, "0").replace(/\s+/g, " ").trim());
+}
+
+export function contentFingerprint(content: string): Fingerprint {
+  return fingerprint(content);
+}
+
+export function promptSummary(prompt: string): { fingerprint: Fingerprint; characters: number } {
+  const typed = decoded(prompt).trim();
+  const words = typed.slice(0, PROMPT_SAMPLE).toLowerCase().replace(/\s+/g, " ");
+  return { fingerprint: fingerprint("prompt", words.replace(/[ .!?]{1,16}$/, "")), characters: typed.length };
+}
+
+/** Resolves a path from a log by the rules of the machine that wrote it. Takes decoded text. */
+export function resolveLogPath(cwd: string | null, path: string): string {
+  const windows = /^(?:[A-Za-z]:[\\/]|\\\\)/;
+  const rules = windows.test(path) || (windows.test(cwd ?? "") && !path.startsWith("/")) ? win32 : posix;
+  return cwd === null || rules.isAbsolute(path) ? rules.normalize(path) : rules.join(cwd, path);
+}
