@@ -10,3 +10,9 @@ const sha256: (text: string) => string = crypto.hash
 export function fingerprint(...parts: readonly (string | number | null)[]): Fingerprint {
   return sha256(parts.join("\0")).slice(0, 16);
 }
+
+/** Git's subject is a message's first paragraph, on one line. */
+export function subjectFingerprint(message: string): Fingerprint {
+  const paragraph = message.trim().split(/\n\s*\n/, 1)[0] ?? "";
+  return fingerprint("subject", paragraph.replace(/\s+/g, " ").trim());
+}

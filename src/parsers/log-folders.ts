@@ -7,7 +7,11 @@ import type { Discovery, SearchedFolder, Unreadable } from "./source.js";
 /** The folders in a comma-separated variable, with "~" expanded. Empty when it is not set. */
 export function foldersFrom(host: Host, variable: string): string[] {
   const value = host.env[variable]?.trim() ?? "";
-  const expand = (entry: string) => resolve(host.cwd, entry.replace(/^~(?=$|[\\/])/, () => host.home));
+  const expand = (entry: string) =>
+    resolve(
+      host.cwd,
+      entry.replace(/^~(?=$|[\\/])/, () => host.home),
+    );
   if (value.includes(",") && isFolder(expand(value))) return [expand(value)];
   return value
     .split(",")

@@ -19,7 +19,13 @@ export function countLines(content: string): number {
 export function errorFingerprint(output: string): Fingerprint {
   const sample =
     output.length > 2 * ERROR_SAMPLE ? output.slice(0, ERROR_SAMPLE) + output.slice(-ERROR_SAMPLE) : output;
-  return fingerprint("error", sample.replace(/\b[0-9a-f]{7,}\b|\d+/g, "0").replace(/\s+/g, " ").trim());
+  return fingerprint(
+    "error",
+    sample
+      .replace(/\b[0-9a-f]{7,}\b|\d+/g, "0")
+      .replace(/\s+/g, " ")
+      .trim(),
+  );
 }
 
 export function contentFingerprint(content: string): Fingerprint {
