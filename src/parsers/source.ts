@@ -10,8 +10,11 @@ export interface Checkpoint {
   readonly offset: number;
   /** A hash of bytes before the offset. It no longer matches once the log was rewritten. */
   readonly seal: string;
-  /** What the parser needs to carry on, as JSON. Stored in the ledger, so it holds no log text. */
-  readonly state: string;
+  /**
+   * What the parser needs to carry on, as JSON. Stored in the ledger, so it holds no log text.
+   * Null has the log read again from the top.
+   */
+  readonly state: string | null;
 }
 
 /** A stretch of one log. The ledger stores its records and its checkpoint in one transaction. */
@@ -20,6 +23,8 @@ export interface Passage {
   readonly checkpoint: Checkpoint;
   /** It begins at the top of the log. */
   readonly fromStart: boolean;
+  /** It begins at the top because the checkpoint's seal did not match. */
+  readonly rewritten: boolean;
   /** Nothing more can be read for now. */
   readonly last: boolean;
 }

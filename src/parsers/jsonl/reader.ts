@@ -32,7 +32,9 @@ function* passagesOf<State>(
   createParser: ParserFactory<State>,
 ): Generator<Passage> {
   const compressed = path.endsWith(".zst");
-  const resumed = from && !compressed && from.seal === sealOf(file, from.offset) ? from : null;
+  const sealAt = (offset: number) => sealOf(file, compressed ? fstatSync(file).size : offset);
+  const intact = from === null || from.seal === sealAt(from.offset);
+  const resumed = from?.state && intact && !compressed ? { offset: from.offset, state: from.state } : null;
   const parser = createParser(path, resumed ? (JSON.parse(resumed.state) as State) : null);
   const decoder = new LineDecoder(parser);
   const splitter = new LineSplitter(resumed?.offset ?? 0, decoder);
@@ -41,8 +43,8 @@ function* passagesOf<State>(
 
   function passage(offset: number, last: boolean): Passage {
     const records = [...parser.drain(), ...decoder.diagnostics.splice(0)];
-    const seal = compressed ? "" : sealOf(file, offset);
-    const made = { records, checkpoint: { offset, seal, state: JSON.stringify(parser.state()) }, fromStart, last };
+    const checkpoint = { offset, seal: sealAt(offset), state: JSON.stringify(parser.state()) };
+    const made = { records, checkpoint, fromStart, rewritten: fromStart && !intact, last };
     passageStart = offset;
     fromStart = false;
     return made;

@@ -1,0 +1,59 @@
+import { readFileSync, realpathSync, statSync } from "node:fs";
+import { basename, dirname, isAbsolute, join, resolve } from "node:path";
+import { remoteName } from "../../core/remote.js";
+
+/** A git work tree on this machine. Found by reading files, so it needs no git and costs no process. */
+export interface Checkout {
+  readonly top: string;
+  /** The folder of the repository's main work tree, or of a bare repository. */
+  readonly project: string;
+  /** Where its objects and shared refs are. */
+  readonly commonDir: string;
+}
+
+/** The work tree that holds an existing folder. */
+export function checkoutAround(folder: string): Checkout | null {
+  for (let top = realFolder(folder); top !== null; top = dirname(top) === top ? null : dirname(top)) {
+    const marker = join(top, ".git");
+    if (readSmall(join(marker, "HEAD")) !== null) return { top, project: top, commonDir: marker };
+    const link = /^gitdir: (.+)/.exec(readSmall(marker) ?? "")?.[1];
+    if (!link) continue;
+    const gitDir = resolve(top, link.trim());
+    const common = readSmall(join(gitDir, "commondir"))?.trim();
+    // A worktree's own files may have been pruned. With neither sign, it is a submodule.
+    const isWorktree = common !== undefined || basename(dirname(gitDir)) === "worktrees";
+    if (!isWorktree) return { top, project: top, commonDir: gitDir };
+    const named = resolve(gitDir, common ?? "../..");
+    const commonDir = realFolder(named) ?? named;
+    return { top, project: basename(commonDir).startsWith(".") ? dirname(commonDir) : commonDir, commonDir };
+  }
+  return null;
+}
+
+/** "host/owner/name" of each remote, with origin first. */
+export function remotesOf({ commonDir }: Checkout): string[] {
+  const sections = (readSmall(join(commonDir, "config")) ?? "").split(/^\s*\[/m);
+  return sections
+    .filter((section) => section.startsWith("remote "))
+    .sort((a, b) => Number(b.startsWith('remote "origin"')) - Number(a.startsWith('remote "origin"')))
+    .flatMap((section) => remoteName(/^\s*url\s*=\s*"?([^"\n]+)/m.exec(section)?.[1] ?? "") ?? []);
+}
+
+/** Null when it is not a folder on this machine. */
+export function realFolder(path: string): string | null {
+  if (!isAbsolute(path)) return null;
+  try {
+    return statSync(path, { throwIfNoEntry: false })?.isDirectory() ? realpathSync.native(path) : null;
+  } catch {
+    return null;
+  }
+}
+
+function readSmall(path: string): string | null {
+  try {
+    const stats = statSync(path, { throwIfNoEntry: false });
+    return stats?.isFile() && stats.size < 1_000_000 ? readFileSync(path, "utf8") : null;
+  } catch {
+    return null;
+  }
+}

@@ -1,0 +1,93 @@
+import type { Host } from "../../core/host.js";
+import { comparablePath, pathAndAncestors } from "../../core/log-paths.js";
+import type { Ledger } from "../ledger.js";
+import { checkoutAround, realFolder, remotesOf } from "./checkout.js";
+
+export type ProjectBasis = "seen" | "inferred" | "folder";
+
+interface Assignment {
+  readonly project: string;
+  readonly top: string;
+  readonly basis: ProjectBasis;
+}
+
+interface Place extends Assignment {
+  readonly id: number;
+  readonly cwd: string;
+  readonly checkout: number;
+  readonly worktreeOf: string | null;
+  readonly remote: string | null;
+}
+
+const MANAGED_WORKTREE = /^(.+?)[\\/]\.(?:claude[\\/])?worktrees[\\/][^\\/]+/;
+const HOME_FOLDER = /^(?:[a-z]:)?\/(?:root|(?:users|home)(?:\/[^/]+)?)$/i;
+const MAX_HOPS = 8;
+
+/**
+ * Finds the project of each folder that was just used or has none yet. What was once seen on disk is
+ * kept when the folder goes; a folder that was gone from the start is placed by what logs say.
+ */
+export function assignProjects(ledger: Ledger, host: Host, used: ReadonlySet<number>): void {
+  const all = ledger.sql<Place>("SELECT *, worktree_of AS worktreeOf FROM places ORDER BY cwd");
+  const save = ledger.sql("UPDATE places SET project = @project, top = @top, basis = @basis WHERE id = @id");
+  for (const { id, cwd, basis } of all.all()) {
+    const checkout = basis !== "seen" || used.has(id) ? checkoutAround(cwd) : null;
+    if (!checkout) continue;
+    save.run({ id, project: checkout.project, top: checkout.top, basis: "seen" });
+    ledger.sql("UPDATE places SET remote = coalesce(?, remote) WHERE id = ?").run(remotesOf(checkout)[0] ?? null, id);
+  }
+  const places = all.all();
+  const inference = new Inference(places, host.home);
+  for (const place of places) {
+    if (place.basis === "seen") continue;
+    const found = inference.assignmentOf(place.cwd, 0);
+    const changed = found.project !== place.project || found.top !== place.top || found.basis !== place.basis;
+    if (changed) save.run({ ...found, id: place.id });
+  }
+}
+
+class Inference {
+  private readonly byPath: Map<string, Place>;
+  private readonly byRemote = new Map<string, Place>();
+  private readonly home: string;
+
+  constructor(places: readonly Place[], home: string) {
+    this.home = comparablePath(home);
+    this.byPath = new Map(places.map((place) => [comparablePath(place.cwd), place]));
+    // A clone on disk stands for its remote, else the shortest path, since worktrees lie deeper.
+    const rank = (place: Place) => (place.basis === "seen" ? 0 : 10_000) + place.cwd.length;
+    for (const place of places.toSorted((a, b) => rank(b) - rank(a))) {
+      if (place.basis === "seen") this.byPath.set(comparablePath(place.top), place);
+      if (place.remote) this.byRemote.set(place.remote.toLowerCase(), place);
+    }
+  }
+
+  assignmentOf(cwd: string, hops: number): Assignment {
+    const worktree = MANAGED_WORKTREE.exec(cwd);
+    if (worktree?.[1] && hops < MAX_HOPS) return this.worktree(worktree[0], worktree[1], hops);
+    const exists = realFolder(cwd) !== null;
+    let anchor: Place | undefined;
+    // A home folder may be a repository of dotfiles, which does not own what was once below it.
+    for (const folder of pathAndAncestors(cwd)) {
+      const path = comparablePath(folder);
+      if (folder !== cwd && (path === this.home || HOME_FOLDER.test(path))) break;
+      const place = this.byPath.get(path);
+      if (place?.basis === "seen") return { project: place.project, top: place.top, basis: "inferred" };
+      if (place?.worktreeOf && hops < MAX_HOPS) return this.worktree(place.cwd, place.worktreeOf, hops);
+      const clone = place?.remote && !exists ? this.byRemote.get(place.remote.toLowerCase()) : undefined;
+      if (place && clone && clone !== place && hops < MAX_HOPS) return this.worktree(place.cwd, clone.cwd, hops);
+      const checkout = exists ? null : checkoutAround(folder);
+      if (checkout && comparablePath(checkout.top) !== this.home) {
+        return { project: checkout.project, top: checkout.top, basis: "inferred" };
+      }
+      if (place?.checkout && !exists) anchor = place;
+    }
+    const project = anchor?.cwd ?? this.byPath.get(comparablePath(cwd))?.cwd ?? cwd;
+    return { project, top: project, basis: anchor ? "inferred" : "folder" };
+  }
+
+  private worktree(top: string, origin: string, hops: number): Assignment {
+    const { project } = checkoutAround(origin) ?? this.assignmentOf(origin, hops + 1);
+    return { project, top, basis: "inferred" };
+  }
+}

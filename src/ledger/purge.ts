@@ -1,0 +1,48 @@
+import type { TimeSpan } from "../core/period.js";
+import { EVENT_TABLES } from "./columns.js";
+import type { Ledger } from "./ledger.js";
+import { idList, type StoredScope } from "./read/scopes.js";
+import { rebuildSlices } from "./write/slices.js";
+
+const CHOSEN = `scope IN (SELECT value FROM json_each(@scopes))
+  AND iif(time IS NULL, @undated, time >= @from AND time < @to)`;
+
+/** Deletes the events of these scopes within the span, for good. Returns how many were requests. */
+export function purge(ledger: Ledger, scopes: readonly StoredScope[], span: TimeSpan): number {
+  const choice = { scopes: idList(scopes), from: span.from, to: span.to, undated: Number(span.undated) };
+  const [requests = 0] = ledger.write(() => {
+    const deleted = EVENT_TABLES.map((table) => {
+      ledger.sql(`INSERT OR IGNORE INTO purged SELECT key FROM ${table} WHERE ${CHOSEN}`).run(choice);
+      return ledger.sql(`DELETE FROM ${table} WHERE ${CHOSEN}`).run(choice).changes;
+    });
+    rebuildSlices(
+      ledger,
+      scopes.map(({ id }) => id),
+    );
+    removeUnusedNames(ledger, choice.scopes);
+    return deleted;
+  });
+  // Deleted rows would otherwise stay readable in the file's free pages and in its write-ahead log.
+  ledger.database.exec("VACUUM");
+  ledger.database.pragma("wal_checkpoint(TRUNCATE)");
+  return requests;
+}
+
+function removeUnusedNames(ledger: Ledger, scopes: string): void {
+  const unused = EVENT_TABLES.map((table) => `NOT EXISTS (SELECT 1 FROM ${table} WHERE scope = scopes.id)`).join(
+    " AND ",
+  );
+  const places = ledger
+    .sql<number | null>(`DELETE FROM scopes WHERE id IN (SELECT value FROM json_each(?)) AND ${unused} RETURNING place`)
+    .pluck()
+    .all(scopes);
+  ledger
+    .sql(
+      `DELETE FROM places WHERE id IN (SELECT value FROM json_each(?))
+       AND id NOT IN (SELECT place FROM scopes WHERE place IS NOT NULL)`,
+    )
+    .run(JSON.stringify(places));
+  ledger.database.exec(`
+    DELETE FROM services WHERE id NOT IN (SELECT service FROM slices);
+    DELETE FROM names WHERE id NOT IN (SELECT name FROM tools UNION SELECT path FROM tools WHERE path IS NOT NULL)`);
+}

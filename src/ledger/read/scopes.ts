@@ -1,0 +1,97 @@
+import type { Ledger } from "../ledger.js";
+import type { ProjectBasis } from "../places/projects.js";
+
+/** Where stored events happened, with the session and project worked out. */
+export interface StoredScope {
+  readonly id: number;
+  readonly source: string;
+  readonly session: string;
+  /** A subagent's id; null on the main thread. */
+  readonly thread: string | null;
+  readonly agent: string | null;
+  readonly branch: string | null;
+  readonly place: Place | null;
+}
+
+export interface Place {
+  readonly cwd: string;
+  /** The repository's main folder, else the folder itself. */
+  readonly project: string;
+  /** The top of the work tree. */
+  readonly top: string;
+  readonly basis: ProjectBasis;
+  readonly remote: string | null;
+}
+
+type Row = [
+  id: number,
+  source: string,
+  session: string,
+  thread: string,
+  agent: string | null,
+  branch: string | null,
+  place: number | null,
+];
+
+/** Loads each scope once, so that they can be compared by identity. */
+export class Scopes {
+  readonly places: ReadonlyMap<number | null, Place>;
+  private readonly loaded = new Map<number, StoredScope>();
+
+  constructor(private readonly ledger: Ledger) {
+    const rows = ledger.sql<Place & { id: number }>("SELECT id, cwd, project, top, basis, remote FROM places").all();
+    this.places = new Map(rows.map((place) => [place.id, place]));
+  }
+
+  get(id: number): StoredScope {
+    if (!this.loaded.has(id)) this.load([id]);
+    return this.loaded.get(id) as StoredScope;
+  }
+
+  /** One query is much faster than one a scope. */
+  load(ids: Iterable<number>): void {
+    const missing = [...new Set(ids)].filter((id) => !this.loaded.has(id));
+    if (missing.length > 0) this.where("scopes.id IN (SELECT value FROM json_each(?))", JSON.stringify(missing));
+  }
+
+  all(): StoredScope[] {
+    return this.where("TRUE");
+  }
+
+  /** Every scope of the sessions that worked in these projects, wherever else they went. */
+  ofSessionsIn(projects: readonly string[]): StoredScope[] {
+    return this.where(
+      `(source, session) IN (
+         SELECT source, session FROM scopes JOIN threads ON threads.id = thread JOIN places ON places.id = place
+         WHERE project IN (SELECT value FROM json_each(?)))`,
+      JSON.stringify(projects),
+    );
+  }
+
+  private where(condition: string, ...values: unknown[]): StoredScope[] {
+    const rows = this.ledger.sql<Row>(
+      `SELECT scopes.id, source, session, name, agent, branch, place
+       FROM scopes JOIN threads ON threads.id = thread WHERE ${condition}`,
+    );
+    return rows
+      .raw()
+      .all(...values)
+      .map(([id, source, session, thread, agent, branch, place]) => {
+        const scope = {
+          id,
+          source,
+          session,
+          thread: thread || null,
+          agent,
+          branch,
+          place: this.places.get(place) ?? null,
+        };
+        if (!this.loaded.has(id)) this.loaded.set(id, scope);
+        return this.loaded.get(id) as StoredScope;
+      });
+  }
+}
+
+export function idList(scopes: readonly StoredScope[]): string {
+  return JSON.stringify(scopes.map(({ id }) => id));
+}

@@ -1,0 +1,140 @@
+import type { EventTime, Fingerprint, Service, StatedCost } from "../../core/events.js";
+import { GRADES, type Grade } from "../../core/evidence.js";
+import type { Money } from "../../core/money.js";
+import type { TimeSpan } from "../../core/period.js";
+import type { Tokens } from "../../core/tokens.js";
+import { costFromStored, HOUR_MS, HOUR_SQL, keySql, PROMPT_SQL, UNDATED_HOUR } from "../columns.js";
+import type { Ledger } from "../ledger.js";
+import { idList, Scopes, type StoredScope } from "./scopes.js";
+
+export interface StoredService extends Service {
+  readonly id: number;
+  readonly modelGrade: Grade;
+  readonly tierGrade: Grade;
+  readonly pooled: boolean;
+  readonly statedBasis: StatedCost["basis"] | null;
+  readonly user: string | null;
+  readonly tags: Readonly<Record<string, string>>;
+}
+
+/** One request, or all those of one UTC hour that share a scope, a service and a grade. */
+export interface Usage {
+  readonly scope: StoredScope;
+  readonly service: StoredService;
+  readonly grade: Grade;
+  readonly requests: number;
+  /** Of the first request. */
+  readonly time: EventTime;
+  readonly lastTime: EventTime;
+  readonly smallestPrompt: number;
+  readonly largestPrompt: number;
+  readonly tokens: Tokens;
+  readonly webSearches: number;
+  readonly statedCost: Money | null;
+}
+
+export interface StoredRequest extends Usage {
+  readonly key: Fingerprint;
+  readonly turn: Fingerprint | null;
+}
+
+// biome-ignore format: one cell a column
+type Row = [
+  scope: number, service: number, grade: number, requests: number, time: EventTime, lastTime: EventTime,
+  smallest: number, largest: number, input: number, cacheRead: number, short: number, long: number, output: number,
+  reasoning: number, webSearches: number, stated: number | null, key: Fingerprint, turn: Fingerprint | null,
+];
+
+const AMOUNTS = "input, cache_read, cache_write_short, cache_write_long, output, reasoning, web_searches, stated_cost";
+const REQUESTS = `SELECT scope, service, usage_grade, 1, time, time, ${PROMPT_SQL}, ${PROMPT_SQL}, ${AMOUNTS},
+  ${keySql("key")}, ${keySql("turn")} FROM requests`;
+
+export class UsageReader {
+  readonly scopes: Scopes;
+  private readonly services = new Map<number, StoredService>();
+
+  constructor(private readonly ledger: Ledger) {
+    this.scopes = new Scopes(ledger);
+  }
+
+  isEmpty(): boolean {
+    return this.ledger.sql("SELECT 1 FROM slices LIMIT 1").get() === undefined;
+  }
+
+  /** The time of the newest request. */
+  latest(): EventTime {
+    const newest = "SELECT max(last_time) FROM slices WHERE hour = (SELECT max(hour) FROM slices)";
+    return this.ledger.sql<EventTime>(newest).pluck().get() ?? null;
+  }
+
+  /** Every slice of the hours that the span touches, so those at its ends may reach outside it. */
+  slices({ from, to, undated }: TimeSpan): Usage[] {
+    const rows = this.ledger
+      .sql<Row>(
+        `SELECT scope, service, usage_grade, requests, first_time, last_time, smallest_prompt, largest_prompt, ${AMOUNTS}
+         FROM slices WHERE hour BETWEEN ? AND ?`,
+      )
+      .raw()
+      .all(undated ? UNDATED_HOUR : Math.max(0, Math.floor(from / HOUR_MS)), Math.floor((to - 1) / HOUR_MS));
+    this.scopes.load(rows.map((row) => row[0]));
+    return rows.map((row) => this.usage(row));
+  }
+
+  requestsOf({ scope, service, grade, time }: Usage): StoredRequest[] {
+    const hour = time === null ? UNDATED_HOUR : Math.floor(time / HOUR_MS);
+    const condition = `scope = ? AND service = ? AND usage_grade = ? AND ${HOUR_SQL} = ?`;
+    return this.requests(condition, scope.id, service.id, GRADES.indexOf(grade), hour);
+  }
+
+  requestsIn(scopes: readonly StoredScope[]): StoredRequest[] {
+    return this.requests("scope IN (SELECT value FROM json_each(?))", idList(scopes));
+  }
+
+  private requests(condition: string, ...values: unknown[]): StoredRequest[] {
+    const rows = this.ledger.sql<Row>(`${REQUESTS} WHERE ${condition}`).raw();
+    return rows.all(...values).map((row) => Object.assign(this.usage(row), { key: row[16], turn: row[17] }));
+  }
+
+  private usage(row: Row): Usage {
+    return {
+      scope: this.scopes.get(row[0]),
+      service: this.services.get(row[1]) ?? this.loadService(row[1]),
+      grade: gradeAt(row[2]),
+      requests: row[3],
+      time: row[4],
+      lastTime: row[5],
+      smallestPrompt: row[6],
+      largestPrompt: row[7],
+      // biome-ignore format: in column order
+      tokens: {
+        input: row[8], cacheRead: row[9], cacheWriteShort: row[10], cacheWriteLong: row[11],
+        output: row[12], reasoning: row[13],
+      },
+      webSearches: row[14],
+      statedCost: row[15] === null ? null : costFromStored(row[15]),
+    };
+  }
+
+  private loadService(id: number): StoredService {
+    type Encoded = { modelGrade: number; tierGrade: number; pooled: number; tags: string | null };
+    const row = this.ledger
+      .sql(
+        `SELECT id, provider, model, speed, region, model_grade AS modelGrade, tier_grade AS tierGrade, pooled,
+           stated_basis AS statedBasis, user, tags FROM services WHERE id = ?`,
+      )
+      .get(id) as Omit<StoredService, keyof Encoded> & Encoded;
+    const service = {
+      ...row,
+      modelGrade: gradeAt(row.modelGrade),
+      tierGrade: gradeAt(row.tierGrade),
+      pooled: row.pooled === 1,
+      tags: JSON.parse(row.tags ?? "{}") as Record<string, string>,
+    };
+    this.services.set(id, service);
+    return service;
+  }
+}
+
+function gradeAt(index: number): Grade {
+  return GRADES[index] ?? "unsupported";
+}

@@ -1,0 +1,70 @@
+import { type Stats, statSync } from "node:fs";
+import { basename } from "node:path";
+import { causeOf } from "../../core/user-error.js";
+import type { Checkpoint, Discovery, Source, Unreadable } from "../../parsers/source.js";
+import type { Ledger } from "../ledger.js";
+
+/** A log with something new in it. */
+export interface Job {
+  readonly source: string;
+  readonly parserVersion: number;
+  readonly path: string;
+  readonly size: number;
+  readonly modified: number;
+  readonly born: number;
+  /** The row that has followed this log so far. With `moved`, it is only a guess from the file's name. */
+  readonly known: { readonly id: number; readonly moved: boolean; readonly checkpoint: Checkpoint } | null;
+}
+
+export interface Found {
+  readonly source: Source;
+  readonly discovery: Discovery;
+}
+
+type Known = [path: string, id: number, size: number | null, modified: number | null, parserVersion: number];
+
+/** Compares each log's size and time with the ledger's, and opens none. */
+export function planScan(ledger: Ledger, found: readonly Found[]): { jobs: Job[]; unreadable: Unreadable[] } {
+  const jobs: Job[] = [];
+  const unreadable: Unreadable[] = [];
+  for (const { source, discovery } of found) {
+    const rows = ledger
+      .sql<Known>("SELECT path, id, size, modified, parser_version FROM logs WHERE source = ? AND NOT retired")
+      .raw()
+      .all(source.id);
+    const unclaimed = new Map(rows.map((row) => [row[0], row]));
+    const changed: [string, Stats, Known | undefined][] = [];
+    for (const path of discovery.folders.flatMap((folder) => folder.logs)) {
+      const known = unclaimed.get(path);
+      unclaimed.delete(path);
+      try {
+        const stats = statSync(path, { throwIfNoEntry: false });
+        const same = known?.[2] === stats?.size && known?.[3] === stats?.mtimeMs && known?.[4] === source.parserVersion;
+        if (stats && !same) changed.push([path, stats, known]);
+      } catch (error) {
+        unreadable.push({ path, cause: causeOf(error) });
+      }
+    }
+    const gone = new Map(changed.length > 0 ? [...unclaimed.values()].map((row) => [basename(row[0]), row]) : []);
+    for (const [path, stats, atPath] of changed) {
+      const row = atPath ?? gone.get(basename(path));
+      if (!atPath) gone.delete(basename(path));
+      const known = row ? { id: row[1], moved: !atPath, checkpoint: checkpointOf(ledger, row, source) } : null;
+      const { size, mtimeMs: modified, birthtimeMs } = stats;
+      const born = Math.min(birthtimeMs || modified, modified);
+      jobs.push({ source: source.id, parserVersion: source.parserVersion, path, size, modified, born, known });
+    }
+  }
+  return { jobs, unreadable };
+}
+
+function checkpointOf(ledger: Ledger, [, id, , , parserVersion]: Known, source: Source): Checkpoint {
+  const checkpoint = ledger
+    .sql<Checkpoint>("SELECT offset, seal, state FROM logs LEFT JOIN parser_states ON log = id WHERE id = ?")
+    .get(id) as Checkpoint;
+  return parserVersion === source.parserVersion && checkpoint.offset > 0 ? checkpoint : { ...checkpoint, state: null };
+}
+
+export function bytesToRead({ size, known }: Job): number {
+  return known?.checkpoint.state && known.checkpoint.offset <= size ? size - known.checkpoint.offset : size;
+}

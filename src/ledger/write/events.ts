@@ -1,0 +1,97 @@
+import type { EventTable } from "../columns.js";
+import type { Ledger } from "../ledger.js";
+import { placeholders } from "./catalog.js";
+import type { Cell, EventRow } from "./rows.js";
+
+// One event can be in many logs, and many times in one. What it was and where it happened are chosen
+// separately, each by a ranking, so the result does not depend on the order in which logs are read.
+
+const WIDTH = { requests: 17, tools: 17, activities: 7 } as const;
+/** Scope, key, time, turn and copy say where an event happened. */
+const ORIGIN_WIDTH = 5;
+const REQUEST = { grade: 6, prompt: [7, 8, 9, 10], output: 11, webSearches: 13 } as const;
+const TOOL_OUTCOME = 8;
+
+interface Home {
+  readonly thread: number;
+  readonly subagent: number;
+  readonly born: number;
+}
+
+export class EventWriter {
+  /** Scopes whose requests changed. */
+  readonly changedScopes = new Set<number>();
+  private readonly anyPurged: boolean;
+
+  constructor(private readonly ledger: Ledger) {
+    this.anyPurged = ledger.sql("SELECT 1 FROM purged LIMIT 1").get() !== undefined;
+  }
+
+  write(table: EventTable, rows: readonly EventRow[]): void {
+    const values = `INTO ${table} VALUES (${placeholders(WIDTH[table])})`;
+    const insert = this.ledger.sql(`INSERT ${values} ON CONFLICT DO NOTHING`);
+    for (const row of rows) {
+      if (this.anyPurged && this.ledger.sql("SELECT 1 FROM purged WHERE key = ?").get(row[1])) continue;
+      if (table === "requests") this.changedScopes.add(row[0]);
+      if (insert.run(...row).changes === 1) continue;
+      const stored = this.ledger.sql<Cell[]>(`SELECT * FROM ${table} WHERE key = ?`).raw().safeIntegers().get(row[1]);
+      if (!stored) continue;
+      if (table === "requests") this.changedScopes.add(Number(stored[0]));
+      this.ledger.sql(`REPLACE ${values}`).run(this.merged(table, stored, row));
+    }
+  }
+
+  /** The key under which a request is already known by one of these aliases, else its own. */
+  keyFor(key: bigint, aliases: readonly bigint[]): bigint {
+    const find = this.ledger.sql<bigint>("SELECT key FROM aliases WHERE alias = ?").pluck().safeIntegers();
+    const known = aliases.map((alias) => find.get(alias)).find((found) => found !== undefined) ?? key;
+    for (const alias of aliases) this.ledger.sql("INSERT OR IGNORE INTO aliases VALUES (?, ?)").run(alias, known);
+    return known;
+  }
+
+  private merged(table: EventTable, stored: Cell[], fresh: EventRow): Cell[] {
+    const origin = this.isOriginal(fresh, stored) ? fresh : stored;
+    let content: Cell[] = table === "activities" ? origin : fresh;
+    if (table === "requests" && precedes(usageRank(stored), usageRank(fresh))) content = stored;
+    if (table === "tools" && fresh[TOOL_OUTCOME] === 0 && Number(stored[TOOL_OUTCOME]) !== 0) content = stored;
+    const row = [...origin.slice(0, ORIGIN_WIDTH), ...content.slice(ORIGIN_WIDTH)];
+    if (table === "requests") {
+      row[REQUEST.webSearches] = Math.max(Number(stored[REQUEST.webSearches]), Number(fresh[REQUEST.webSearches]));
+    }
+    return row;
+  }
+
+  private isOriginal(fresh: Cell[], stored: Cell[]): boolean {
+    const [freshHome, storedHome] = [this.homeOf(fresh), this.homeOf(stored)];
+    // Within one thread a tie goes to the file just read: the other was moved, compressed or rewritten.
+    const sameThread = freshHome.thread === storedHome.thread;
+    const rank = ([, , time, , copy]: Cell[], home: Home) => [
+      Number(time === null),
+      home.subagent,
+      Number(time),
+      Number(copy),
+      sameThread ? 0 : home.born,
+    ];
+    return !precedes(rank(stored, storedHome), rank(fresh, freshHome));
+  }
+
+  private homeOf([scope]: Cell[]): Home {
+    return this.ledger
+      .sql<Home>(
+        `SELECT thread, name != '' AS subagent, born FROM scopes
+         JOIN threads ON threads.id = thread JOIN logs ON logs.id = log WHERE scopes.id = ?`,
+      )
+      .get(scope) as Home;
+  }
+}
+
+/** The greatest output, then a final count over a provisional one, then the larger prompt. */
+function usageRank(row: Cell[]): number[] {
+  const prompt = REQUEST.prompt.reduce<number>((sum, column) => sum + Number(row[column]), 0);
+  return [-Number(row[REQUEST.output]), Number(row[REQUEST.grade]), -prompt];
+}
+
+function precedes(a: readonly number[], b: readonly number[]): boolean {
+  const at = a.findIndex((value, index) => value !== b[index]);
+  return at >= 0 && (a[at] ?? 0) < (b[at] ?? 0);
+}

@@ -1,0 +1,17 @@
+import { HOUR_SQL, PROMPT_SQL } from "../columns.js";
+import type { Ledger } from "../ledger.js";
+
+export function rebuildSlices(ledger: Ledger, scopes: Iterable<number>): void {
+  for (const scope of scopes) {
+    ledger.sql("DELETE FROM slices WHERE scope = ?").run(scope);
+    ledger
+      .sql(
+        `INSERT INTO slices
+         SELECT ${HOUR_SQL} AS hour, scope, service, usage_grade, count(*), min(time), max(time),
+           min(${PROMPT_SQL}), max(${PROMPT_SQL}), sum(input), sum(cache_read), sum(cache_write_short),
+           sum(cache_write_long), sum(output), sum(reasoning), sum(web_searches), sum(stated_cost)
+         FROM requests WHERE scope = ? GROUP BY hour, service, usage_grade`,
+      )
+      .run(scope);
+  }
+}
