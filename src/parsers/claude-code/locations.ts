@@ -1,0 +1,75 @@
+import { type Dirent, readdirSync } from "node:fs";
+import { basename, dirname, isAbsolute, join } from "node:path";
+import type { Host } from "../../core/host.js";
+import { findLogs, foldersFrom, isFolder, type LogPattern } from "../log-folders.js";
+import type { Discovery } from "../source.js";
+
+export const CONFIG_VARIABLE = "CLAUDE_CONFIG_DIR";
+
+const PROJECTS = "projects";
+const DESKTOP_SESSIONS = "local-agent-mode-sessions";
+const DESKTOP_DEPTH = 8;
+const DESKTOP_CLUTTER = new Set(["node_modules", ".git"]);
+
+const TRANSCRIPTS: LogPattern = {
+  isLog: (name) => (name.endsWith(".jsonl") && name !== "journal.jsonl") || name === "calls.jsonl.record",
+  // A tool's spilled output can be a copy of anyone's transcript.
+  skip: (name) => name === "tool-results" || name === "memory",
+};
+
+export function discoverTranscripts(host: Host): Discovery {
+  const overridden = foldersFrom(host, CONFIG_VARIABLE).length > 0;
+  const desktop = overridden ? [] : desktopFolders(host).map((folder) => join(folder, DESKTOP_SESSIONS));
+  const { folders, unreadable } = findLogs(
+    [
+      ...configRoots(host).map((root) => join(root, PROJECTS)),
+      ...desktop.flatMap((folder) => projectFoldersIn(folder, DESKTOP_DEPTH)),
+    ],
+    TRANSCRIPTS,
+  );
+  const fruitless = desktop
+    .filter((folder) => !folders.some(({ path }) => path.startsWith(folder)))
+    .map((path) => ({ path, exists: isFolder(path), logs: [] }));
+  return { folders: [...folders, ...fruitless], unreadable };
+}
+
+/** The folders that may hold `projects` and `settings.json`, whether or not they exist. */
+export function configRoots(host: Host): string[] {
+  const chosen = foldersFrom(host, CONFIG_VARIABLE);
+  if (chosen.length === 0) return [join(host.home, ".claude"), join(xdgConfig(host), "claude")];
+  const namesProjects = (folder: string) => basename(folder) === PROJECTS && !isFolder(join(folder, PROJECTS));
+  return chosen.map((folder) => (namesProjects(folder) ? dirname(folder) : folder));
+}
+
+function xdgConfig({ env, home }: Host): string {
+  return env.XDG_CONFIG_HOME && isAbsolute(env.XDG_CONFIG_HOME) ? env.XDG_CONFIG_HOME : join(home, ".config");
+}
+
+function desktopFolders(host: Host): string[] {
+  const { env, home, platform } = host;
+  if (platform === "darwin") return [join(home, "Library", "Application Support", "Claude")];
+  if (platform !== "win32") return [...new Set([join(xdgConfig(host), "Claude"), join(home, ".config", "Claude")])];
+  const packages = join(env.LOCALAPPDATA || join(home, "AppData", "Local"), "Packages");
+  const fromStore = subfolders(packages).filter((name) => name.startsWith("Claude_"));
+  return [
+    join(env.APPDATA || join(home, "AppData", "Roaming"), "Claude"),
+    ...fromStore.map((name) => join(packages, name, "LocalCache", "Roaming", "Claude")),
+  ];
+}
+
+function projectFoldersIn(folder: string, depth: number): string[] {
+  if (depth === 0) return [];
+  return subfolders(folder)
+    .filter((name) => !DESKTOP_CLUTTER.has(name))
+    .flatMap((name) => (name === PROJECTS ? [join(folder, name)] : projectFoldersIn(join(folder, name), depth - 1)));
+}
+
+function subfolders(folder: string): string[] {
+  let entries: Dirent[];
+  try {
+    entries = readdirSync(folder, { withFileTypes: true });
+  } catch {
+    return [];
+  }
+  return entries.filter((entry) => entry.isDirectory()).map((entry) => entry.name);
+}

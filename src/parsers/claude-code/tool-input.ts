@@ -1,0 +1,108 @@
+import type { Fingerprint, ToolKind } from "../../core/events.js";
+import { fingerprint } from "../../core/fingerprint.js";
+import { array, bytes, type JsonObject, object, text } from "../jsonl/fields.js";
+import { readCommand, type ShellIntent } from "../shell/evidence.js";
+import { countLines, resolveLogPath } from "../tool-text.js";
+
+const KINDS = new Map<string, ToolKind>([
+  ["Read", "read"],
+  ["NotebookRead", "read"],
+  ["Grep", "search"],
+  ["Glob", "search"],
+  ["LS", "search"],
+  ["Edit", "edit"],
+  ["MultiEdit", "edit"],
+  ["Write", "edit"],
+  ["NotebookEdit", "edit"],
+  ["Bash", "shell"],
+  ["PowerShell", "shell"],
+  ["WebFetch", "web"],
+  ["WebSearch", "web"],
+  ["Agent", "agent"],
+  ["Task", "agent"],
+  ["Workflow", "agent"],
+]);
+
+export interface LineChange {
+  readonly added: number;
+  readonly removed: number;
+}
+
+export const NO_CHANGE: LineChange = { added: 0, removed: 0 };
+
+/** What is kept of a call's input. */
+export interface ToolInput {
+  readonly name: string;
+  readonly kind: ToolKind;
+  readonly path: string | null;
+  readonly fingerprint: Fingerprint | null;
+  /** What an edit asks for. It serves when the result has no patch, as in most subagents. */
+  readonly change?: LineChange;
+  readonly intent?: ShellIntent;
+  readonly agentType?: string;
+}
+
+export function readToolInput(block: JsonObject, cwd: string | null): ToolInput {
+  const name = text(block.name) ?? "unknown";
+  const kind = KINDS.get(name) ?? "other";
+  const input = object(block.input);
+  if (kind === "shell") {
+    // The description is left out, since the model rewords it when it runs the same command again.
+    const command = bytes(input.command);
+    const intent = readCommand(command, cwd) ?? undefined;
+    return { name, kind, path: null, fingerprint: command ? fingerprint(name, command) : null, intent };
+  }
+  const onFiles = kind === "read" || kind === "search" || kind === "edit";
+  const named = onFiles ? text(input.file_path ?? input.notebook_path ?? input.path) : null;
+  const call = { name, kind, path: named && resolveLogPath(cwd, named), fingerprint: inputFingerprint(name, input) };
+  if (kind === "edit") return { ...call, change: changeAskedFor(input) };
+  return kind === "agent" ? { ...call, agentType: text(input.subagent_type) ?? undefined } : call;
+}
+
+/** The model writes the keys in any order. */
+function inputFingerprint(name: string, input: JsonObject): Fingerprint | null {
+  const parts = [name];
+  try {
+    for (const key of Object.keys(input).sort()) {
+      const value = input[key];
+      parts.push(key, typeof value === "string" ? value : JSON.stringify(value));
+    }
+  } catch {
+    // JSON.parse accepts deeper nesting than JSON.stringify does.
+    return null;
+  }
+  return fingerprint(parts.join("\0"));
+}
+
+function changeAskedFor(input: JsonObject): LineChange {
+  const whole = input.content ?? input.new_source;
+  if (typeof whole === "string") return { added: countLines(whole), removed: 0 };
+  let added = 0;
+  let removed = 0;
+  for (const edit of input.edits ? array(input.edits).map(object) : [input]) {
+    const change = replacement(bytes(edit.old_string), bytes(edit.new_string));
+    added += change.added;
+    removed += change.removed;
+  }
+  return { added, removed };
+}
+
+/** Lines on both sides are context that the model quoted to find its place. */
+function replacement(before: string, after: string): LineChange {
+  const unmatched = new Map<string, number>();
+  const old = linesOf(before);
+  const fresh = linesOf(after);
+  for (const line of old) unmatched.set(line, (unmatched.get(line) ?? 0) + 1);
+  let shared = 0;
+  for (const line of fresh) {
+    const left = unmatched.get(line);
+    if (!left) continue;
+    unmatched.set(line, left - 1);
+    shared++;
+  }
+  return { added: fresh.length - shared, removed: old.length - shared };
+}
+
+function linesOf(content: string): string[] {
+  return content.split("\n", countLines(content));
+}
