@@ -1,0 +1,109 @@
+import type { RateOverrides } from "../config/rate-overrides.js";
+import type { EventTime, Service } from "../core/events.js";
+import { BUCKETS, type Day, dayOf, type Model, type Period, type Source } from "./card.js";
+import { ModelIndex } from "./model-index.js";
+import { applyOverrides } from "./overrides.js";
+import { changedBy } from "./periods.js";
+import { BUNDLED_CARD, readUpdates, updatesPath, withUpdates } from "./refreshed-card.js";
+import type { Tariff } from "./tariff.js";
+import { buildTariff, cliffOf, type Route, routeOf, timeOfDay } from "./tariff-rules.js";
+
+export { costWithoutCache, price, type Tariff } from "./tariff.js";
+
+export interface Pricer {
+  /** Null when unpriced. Changes only at whole UTC hours, and equal tariffs are one object. */
+  tariff(service: Service, time: EventTime, promptTokens: number): Tariff | null;
+  /** The name that reports group by: the card's id when known, else the spelling as given. */
+  modelName(spelling: string): string;
+  readonly card: { readonly checked: Day; readonly origin: "bundled" | "refreshed" };
+  readonly warnings: readonly string[];
+  /** Every model, with the user's rates written in and before any discount. */
+  readonly models: readonly Model[];
+  findModel(spelling: string): Model | null;
+  readonly sources: Readonly<Record<string, Source>>;
+  readonly aliases: ReadonlyMap<string, string>;
+  readonly discount: number;
+}
+
+export interface PricerOptions {
+  /** Where `rates refresh` saves its findings; null to use the bundled card alone. */
+  readonly dataDir: string | null;
+  /** Later ones win. */
+  readonly overrides: readonly RateOverrides[];
+  readonly now: number;
+}
+
+type Schedule = (time: EventTime, promptTokens: number) => Tariff | null;
+
+export function loadPricer({ dataDir, overrides, now }: PricerOptions): Pricer {
+  const saved = dataDir === null ? null : readUpdates(dataDir);
+  const card = saved?.updates ? withUpdates(BUNDLED_CARD, saved.updates) : BUNDLED_CARD;
+  const index = new ModelIndex(card.models);
+  const { discount, aliases, warnings } = applyOverrides(index, overrides);
+  const unreadable =
+    dataDir !== null && saved?.problem
+      ? [`${updatesPath(dataDir)} was ignored: ${saved.problem}. Run "spendlog rates refresh" or delete it.`]
+      : [];
+
+  const names = new Map<string, string>();
+  const schedules = new Map<string, Schedule>();
+  const distinct = new Map<string, Tariff>();
+  const share = (tariff: Tariff | null) => tariff && remembered(distinct, signature(tariff), () => tariff);
+
+  return {
+    tariff({ provider, model, speed, region }, time, promptTokens) {
+      const schedule = remembered(schedules, `${provider ?? ""}\0${model}\0${speed}\0${region ?? ""}`, () => {
+        const match = index.find(model, provider);
+        return match ? scheduleOf(routeOf(match, speed, region), { now, discount, share }) : () => null;
+      });
+      return schedule(time, promptTokens);
+    },
+    modelName: (spelling) => remembered(names, spelling, () => index.find(spelling)?.model.id ?? spelling),
+    card: { checked: card.checked, origin: card.checked === saved?.updates?.checked ? "refreshed" : "bundled" },
+    warnings: [...unreadable, ...warnings],
+    models: index.models,
+    findModel: (spelling) => index.find(spelling)?.model ?? null,
+    sources: card.sources,
+    aliases,
+    discount,
+  };
+}
+
+function scheduleOf(
+  route: Route,
+  { now, discount, share }: { now: number; discount: number; share: (tariff: Tariff | null) => Tariff | null },
+): Schedule {
+  const { periods } = route.match.model;
+  const varies = changedBy(periods, dayOf(now));
+  const stages = periods.map((period: Period) => ({
+    period,
+    start: period.from ? Date.parse(period.from) : Number.NEGATIVE_INFINITY,
+    cliff: cliffOf(period, route),
+    tariffs: new Map<string, Tariff | null>(),
+  }));
+  return (time, promptTokens) => {
+    const stage = stages.findLast(({ start }) => start <= (time ?? now));
+    if (!stage) return null;
+    const { period } = stage;
+    const longContext = promptTokens > stage.cliff;
+    const when = time === null ? "ordinary" : timeOfDay(period.peak, time);
+    const grade = time === null && (varies || period.peak) ? "estimated" : "exact";
+    return remembered(stage.tariffs, `${longContext} ${when} ${grade}`, () =>
+      share(buildTariff(period, route, { longContext, timeOfDay: when, grade, discount })),
+    );
+  };
+}
+
+function signature(tariff: Tariff): string {
+  const charges = [...BUCKETS.map((bucket) => tariff.tokens[bucket]), tariff.webSearch];
+  return [tariff.model, tariff.grade, tariff.longContext, ...charges.map(({ each, grade }) => each + grade)].join("\0");
+}
+
+function remembered<Value>(memory: Map<string, Value>, key: string, make: () => Value): Value {
+  let value = memory.get(key);
+  if (value === undefined) {
+    value = make();
+    memory.set(key, value);
+  }
+  return value;
+}
