@@ -10,6 +10,8 @@ const OPENING = new RegExp(`^\\{${PLAIN_FIELDS}(?:${TYPE}|${ATTACHMENT})`);
 
 /** False only when the start of a line proves that the parser would ignore it. */
 export function isWanted(head: string): boolean {
+  // Most lines are messages, and this is quicker than proving it.
+  if (head.startsWith('{"parentUuid":') && head.includes('"message":{')) return true;
   const opening = OPENING.exec(head);
   if (!opening) return true;
   const [, type, subtype, progress, attachment = ""] = opening;

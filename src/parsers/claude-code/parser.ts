@@ -82,11 +82,11 @@ class TranscriptParser implements RecordParser<State> {
       case "system":
         this.system(record, offset);
         break;
-      case "pr-link": {
-        const line = this.line(record, offset, this.scopes.latest(record), false);
-        this.add(this.pullRequests.linked(line, this.conversation ?? line.scope.session));
+      case "pr-link":
+        // A fork opens with its parent's links, before any line has said where it is.
+        if (this.conversation === undefined) break;
+        this.add(this.pullRequests.linked(this.line(record, offset, this.scopes.latest(), false), this.conversation));
         break;
-      }
       case "worktree-state": {
         const { worktreePath, originalCwd } = object(record.worktreeSession);
         this.add(worktreeLink(text(worktreePath), text(originalCwd)));

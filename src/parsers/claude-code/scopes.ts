@@ -56,11 +56,10 @@ export class Scopes {
     return this.correct(this.logged);
   }
 
-  /** For a line that has no place of its own. */
-  latest(record: JsonObject): Scope {
-    const session = text(record.sessionId) ?? this.logged?.session ?? this.file.session;
-    const { cwd = null, branch = null } = this.logged ? this.correct(this.logged) : {};
-    return { session, thread: this.file.subagent?.id ?? null, cwd, branch };
+  /** For a main-thread line that has no place of its own. */
+  latest(): Scope {
+    const scope = this.logged && this.correct(this.logged);
+    return { session: this.file.session, cwd: null, branch: null, ...scope, thread: null };
   }
 
   /** The command whose result is the latest line showed that its folder is on this branch. */
