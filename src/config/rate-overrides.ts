@@ -10,8 +10,21 @@ function isTable(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value) && !(value instanceof Date);
 }
 
-const number = v.number((issue) => `must be a plain number such as 1.25, but is ${issue.received}`);
-const amount = v.pipe(number, v.finite("must be a finite number"), v.minValue(0, "must not be negative"));
+/** A number may stand in quotes, unless it could be read two ways, as "1,5" and "200.000" can. */
+function number(expected: string) {
+  const isPlain = (text: string) => /^\d+(?:\.\d+)?$/.test(text) && !/^[1-9]\d{0,2}\.\d{3}$/.test(text);
+  return v.pipe(
+    v.unknown(),
+    v.transform((value) => (typeof value === "string" && isPlain(value.trim()) ? Number(value) : value)),
+    v.number((issue) => `must be ${expected}, but is ${issue.received}`),
+  );
+}
+
+const amount = v.pipe(
+  number("a plain number such as 1.25"),
+  v.finite("must be a finite number"),
+  v.minValue(0, "must not be negative"),
+);
 const factor = v.pipe(amount, v.gtValue(0, "must be a factor above 0, such as 2"));
 const rate = v.pipe(
   amount,
@@ -23,13 +36,22 @@ const day = v.pipe(
   v.unknown(),
   v.transform((value) => (value instanceof TomlDate ? value.toISOString() : value)),
   v.string(DAY_MESSAGE),
-  v.transform((text) => text.trim().replace(/[T ]00:00(?::00(?:\.0+)?)?(?:Z|\+00:00)?$/, "")),
+  v.transform((text) =>
+    text
+      .trim()
+      .replaceAll("/", "-")
+      .replace(/[T ]00:00(?::00(?:\.0+)?)?(?:Z|\+00:00)?$/, ""),
+  ),
   v.check((text) => /^2\d{3}-\d\d-\d\d$/.test(text) && new Date(text).toJSON()?.startsWith(text), DAY_MESSAGE),
 );
 
 const cacheRates = { cache_read: v.optional(rate), cache_write: v.optional(rate), cache_write_long: v.optional(rate) };
 const rates = { input: rate, output: rate, ...cacheRates };
-const longContext = table({ above: v.pipe(amount, v.integer("must be a whole number of tokens")), ...rates });
+const threshold = v.pipe(
+  amount,
+  v.check((tokens) => Number.isInteger(tokens) && tokens >= 1000, "must be a whole number of tokens, such as 200000"),
+);
+const longContext = table({ above: threshold, ...rates });
 const speed = v.lazy((value) => (isTable(value) ? table(rates) : factor));
 
 /** TOML reads an unquoted gpt-5.5 as the key "5" inside the table "gpt-5". */
@@ -78,7 +100,7 @@ const modelOverrides = v.lazy((value) =>
 export const ratesTable = table({
   discount: v.optional(
     v.pipe(
-      v.number((issue) => `must be a fraction, such as 0.15 for 15%, but is ${issue.received}`),
+      number("a fraction, such as 0.15 for 15%"),
       v.check((share) => share >= 0 && share < 1, "must be a fraction from 0 to below 1, such as 0.15 for 15%"),
     ),
   ),
@@ -100,7 +122,7 @@ export function readRateFile(path: string): RateOverrides {
 
   // Other tables are let be, so that a whole config file can serve as a rate file.
   const stray = Object.keys(ratesTable.entries).find((key) => key in content);
-  if (stray) throw new UserError(`${path}: ${stray} stands outside rates.`, `Move it under rates.`);
+  if (stray) throw new UserError(`${path}: ${stray} stands outside rates.`, "Move it under rates.");
   return checked(v.object({ rates: ratesTable }), content, path, FIX).rates;
 }
 

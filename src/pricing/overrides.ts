@@ -1,11 +1,13 @@
 import type { ModelOverride, RateOverrides } from "../config/rate-overrides.js";
-import { addDays, BUCKETS, type Model, type Rates, type Terms } from "./card.js";
+import { addDays, type Model, type Rates, type Terms } from "./card.js";
 import { CUSTOM_VENDOR, type ModelIndex } from "./model-index.js";
 import { amend, assuming, confirming } from "./periods.js";
 import { nameKey } from "./spellings.js";
 
 /** Stands among a model's sources once the user has changed its rates. */
 export const USER_SOURCE = "user";
+
+const TIED_TO_INPUT = ["cacheRead", "cacheWriteShort", "cacheWriteLong", "longContext"] as const;
 
 export interface AppliedOverrides {
   readonly discount: number;
@@ -73,7 +75,7 @@ function overriddenTerms(terms: Terms, entry: ModelOverride): Terms {
   // The card's other rates were set against its own input rate, so beside a new one they are a guess.
   if (entry.input !== undefined && entry.input !== terms.input) {
     const ownRates = Object.entries(terms.speeds ?? {}).filter(([, rate]) => typeof rate !== "number");
-    const carried = [...BUCKETS, "longContext" as const].filter((key) => terms[key] !== undefined);
+    const carried = TIED_TO_INPUT.filter((key) => terms[key] !== undefined);
     result = assuming(result, [...carried, ...ownRates.map(([tier]) => tier)]);
   }
   const complete = entry.input !== undefined && entry.output !== undefined;

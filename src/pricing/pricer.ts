@@ -1,6 +1,6 @@
 import type { RateOverrides } from "../config/rate-overrides.js";
 import type { EventTime, Service } from "../core/events.js";
-import { BUCKETS, type Day, dayOf, type Model, type Period, type Source } from "./card.js";
+import { BUCKETS, type Day, dayOf, type Model, type Source } from "./card.js";
 import { ModelIndex } from "./model-index.js";
 import { applyOverrides } from "./overrides.js";
 import { changedBy } from "./periods.js";
@@ -46,18 +46,23 @@ export function loadPricer({ dataDir, overrides, now }: PricerOptions): Pricer {
       : [];
 
   const names = new Map<string, string>();
-  const schedules = new Map<string, Schedule>();
+  const schedules = new Map<string, (Service & { schedule: Schedule })[]>();
   const distinct = new Map<string, Tariff>();
   const share = (tariff: Tariff | null) => tariff && remembered(distinct, signature(tariff), () => tariff);
 
+  // A model is served in few ways, and looking through them is faster than building a key.
+  const scheduleFor = ({ provider, model, speed, region }: Service): Schedule => {
+    const ways = remembered(schedules, model, () => []);
+    const known = ways.find((way) => way.provider === provider && way.speed === speed && way.region === region);
+    if (known) return known.schedule;
+    const match = index.find(model, provider);
+    const schedule = match ? scheduleOf(routeOf(match, speed, region), { now, discount, share }) : () => null;
+    ways.push({ provider, model, speed, region, schedule });
+    return schedule;
+  };
+
   return {
-    tariff({ provider, model, speed, region }, time, promptTokens) {
-      const schedule = remembered(schedules, `${provider ?? ""}\0${model}\0${speed}\0${region ?? ""}`, () => {
-        const match = index.find(model, provider);
-        return match ? scheduleOf(routeOf(match, speed, region), { now, discount, share }) : () => null;
-      });
-      return schedule(time, promptTokens);
-    },
+    tariff: (service, time, promptTokens) => scheduleFor(service)(time, promptTokens),
     modelName: (spelling) => remembered(names, spelling, () => index.find(spelling)?.model.id ?? spelling),
     card: { checked: card.checked, origin: card.checked === saved?.updates?.checked ? "refreshed" : "bundled" },
     warnings: [...unreadable, ...warnings],
@@ -75,11 +80,12 @@ function scheduleOf(
 ): Schedule {
   const { periods } = route.match.model;
   const varies = changedBy(periods, dayOf(now));
-  const stages = periods.map((period: Period) => ({
+  const stages = periods.map((period) => ({
     period,
     start: period.from ? Date.parse(period.from) : Number.NEGATIVE_INFINITY,
     cliff: cliffOf(period, route),
-    tariffs: new Map<string, Tariff | null>(),
+    short: new Map<string, Tariff | null>(),
+    long: new Map<string, Tariff | null>(),
   }));
   return (time, promptTokens) => {
     const stage = stages.findLast(({ start }) => start <= (time ?? now));
@@ -88,7 +94,7 @@ function scheduleOf(
     const longContext = promptTokens > stage.cliff;
     const when = time === null ? "ordinary" : timeOfDay(period.peak, time);
     const grade = time === null && (varies || period.peak) ? "estimated" : "exact";
-    return remembered(stage.tariffs, `${longContext} ${when} ${grade}`, () =>
+    return remembered(longContext ? stage.long : stage.short, time === null ? "undated" : when, () =>
       share(buildTariff(period, route, { longContext, timeOfDay: when, grade, discount })),
     );
   };

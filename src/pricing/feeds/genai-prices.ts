@@ -99,7 +99,8 @@ function namesIn(match: unknown): string[] {
   const { or, equals, starts_with: prefix } = (match ?? {}) as Record<string, unknown>;
   if (Array.isArray(or)) return or.flatMap(namesIn);
   const name = equals ?? prefix;
-  return typeof name === "string" && !/-20\d\d$/.test(name) ? [name.toLowerCase()] : [];
+  // A prefix may stop in the middle of a date.
+  return typeof name === "string" && !/-20\d\d$/.test(String(prefix)) ? [name.toLowerCase()] : [];
 }
 
 function periodsOf(entry: Listing, id: string): Period[] {

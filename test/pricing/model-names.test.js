@@ -1,0 +1,78 @@
+import { expect, test } from "vitest";
+import { bill, pricerWith } from "./support.js";
+
+const pricer = pricerWith();
+
+test.each([
+  ["claude-sonnet-4-5-20250929", "claude-sonnet-4-5"],
+  ["claude-sonnet-4-20250514", "claude-sonnet-4"],
+  ["claude-opus-4-0", "claude-opus-4"],
+  ["claude-opus-4-1-20250805", "claude-opus-4-1"],
+  ["claude-opus-4-6[1m]", "claude-opus-4-6"],
+  [" Claude Opus 4.6 ", "claude-opus-4-6"],
+  ["claude-3-7-sonnet-latest", "claude-3-7-sonnet"],
+  ["apac.anthropic.claude-sonnet-4-5-20250929-v1:0[1m]", "claude-sonnet-4-5"],
+  ["bedrock/anthropic.claude-3-5-sonnet-20240620-v1:0", "claude-3-5-sonnet"],
+  ["arn:aws:bedrock:us-east-1:123456789012:inference-profile/us.anthropic.claude-fable-5-2", "claude-fable-5-2"],
+  ["claude-fable-5-2@default", "claude-fable-5-2"],
+  ["vertex_ai/claude-3-5-sonnet-v2@20241022", "claude-3-5-sonnet"],
+  ["openrouter/anthropic/claude-3.7-sonnet:thinking", "claude-3-7-sonnet"],
+  ["claude-4.6-opus-high-thinking", "claude-opus-4-6"],
+  ["claude-opus-4-7-thinking-medium-fast-mode", "claude-opus-4-7"],
+  ["claude-4-sonnet-1m", "claude-sonnet-4"],
+  ["claude-3.7-sonnet-max", "claude-3-7-sonnet"],
+  ["gpt-5.6", "gpt-5.6-sol"],
+  ["gpt-5.5-extra-high", "gpt-5.5"],
+  ["gpt-5.1-codex-max-high-fast", "gpt-5.1-codex-max"],
+  ["openai/gpt-4o-2024-08-06", "gpt-4o"],
+  ["gpt-4o-2024-05-13", "gpt-4o-2024-05-13"],
+  ["models/gemini-2.0-flash-001", "gemini-2.0-flash"],
+  ["gemini/gemini-2.5-pro-preview-05-06", "gemini-2.5-pro"],
+  ["gemini-2.5-flash-preview-09-2025", "gemini-2.5-flash"],
+  ["gemini-3-pro", "gemini-3-pro-preview"],
+  ["composer-2.5[fast=true]", "composer-2.5"],
+  ["grok-4-fast", "grok-4-fast-reasoning"],
+  ["kimi-k2-thinking", "kimi-k2-thinking"],
+  ["MiniMax-M2.5", "minimax-m2.5"],
+])("%s is %s", (spelling, id) => {
+  expect(pricer.modelName(spelling)).toBe(id);
+});
+
+test.each([
+  "unknown",
+  "",
+  "haiku",
+  "auto",
+  "aide-gpt-5",
+  "codex-auto-review",
+  "claude-opus-4-9",
+  "claude-sonnet-4-55",
+  "claude-opus-5-5-1",
+  "gpt-5.7",
+  "gpt-5.5-mini",
+  "gpt-5.2-codex-max",
+  "gpt-4-mini",
+  "gemini-1.5-pro-exp-0801",
+  "openrouter/deepseek/deepseek-r1:free",
+  "ollama/deepseek-r1",
+  "arn:aws:bedrock:us-east-1:123456789012:application-inference-profile/a1b2c3",
+  "constructor",
+  "__proto__",
+])("%j is unpriced and keeps its name", (spelling) => {
+  expect(bill(pricer, spelling)).toBeNull();
+  expect(pricer.modelName(spelling)).toBe(spelling);
+});
+
+test("a local runtime is not priced as the vendor's API, but a gateway is", () => {
+  expect(bill(pricer, "deepseek-r1", { provider: "ollama" })).toBeNull();
+  expect(bill(pricer, "gpt-5", { provider: "acme-gateway" })).toEqual([0.125, "exact"]);
+});
+
+test("a name that the vendor moves between models is an estimate", () => {
+  expect(bill(pricer, "gemini-flash-latest")).toEqual([0.075, "estimated"]);
+});
+
+test("brackets can switch the fast tier on or off", () => {
+  expect(bill(pricer, "composer-2.5[fast=true]")).toEqual([0.3, "exact"]);
+  expect(bill(pricer, "composer-2.5[fast=false]")).toEqual([0.05, "exact"]);
+});
