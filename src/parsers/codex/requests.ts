@@ -53,32 +53,32 @@ export class Requests {
   takeSnapshot(event: JsonObject): Fingerprint | null {
     const { state, thread } = this;
     const info = object(event.info);
-    const total = readCounts(info.total_token_usage);
-    const totalText = total?.join() ?? "";
-    if (state.totals.includes(totalText)) return null;
-    if (info.last_token_usage === undefined || info.last_token_usage === null) {
-      if (total && !isZero(total) && !state.recorded && thread.isOwnWork) thread.report("counter-mismatch");
-      if (total && !isZero(total)) this.remember(totalText);
-      return null;
-    }
-    const last = this.requestCounts(info.last_token_usage);
-    if (last && isZero(last)) return null;
-    const known = total !== null && !isZero(total);
-    if (last && known && !state.recorded && thread.isOwnWork && !this.addsUp(total, last)) {
-      thread.report("counter-mismatch");
-    }
-    if (known) this.remember(totalText);
+    const sum = readCounts(info.total_token_usage);
+    const total = sum && !isZero(sum) ? sum : null;
+    const reading = total?.join() ?? null;
+    if (reading !== null && state.totals.includes(reading)) return null;
+    const stated = (info.last_token_usage ?? null) !== null;
+    const last = stated ? this.requestCounts(info.last_token_usage) : null;
+    if (last ? isZero(last) : total === null) return null;
+
     const { recorded } = state;
+    const explained = recorded || total === null || (last ? this.addsUp(total, last) : stated);
+    if (!explained && thread.isOwnWork) thread.report("counter-mismatch");
+    if (reading !== null && state.totals.push(reading) > RECENT_TOTALS) state.totals.shift();
     state.recorded = false;
-    if (thread.imported || (!last && !recorded)) return null;
+    if (thread.imported) return null;
 
     // With no running total, only its time tells a request from the next.
-    const reading = known ? totalText : `last ${last?.join()}`;
-    const key = () => fingerprint("codex", "snapshot", thread.id, known ? reading : `${reading} ${thread.time}`);
-    const request = last && !recorded ? this.count(key(), last, info, event.service_tier ?? info.service_tier) : null;
+    const seen = reading ?? `last ${last?.join()}`;
+    let request: Fingerprint | null = null;
+    if (!recorded) {
+      if (!last) return null;
+      const key = fingerprint("codex", "snapshot", thread.id, reading ?? `${seen} ${thread.time}`);
+      request = this.count(key, last, info, event.service_tier ?? info.service_tier);
+    }
     const { scope, inheritance } = thread.state;
     const inherited = inheritance !== null;
-    thread.emit({ kind: "reading", scope, reading: fingerprint("codex", "total", reading), request, inherited });
+    thread.emit({ kind: "reading", scope, reading: fingerprint("codex", "total", seen), request, inherited });
     return request;
   }
 
@@ -94,10 +94,6 @@ export class Requests {
     const { totals } = this.state;
     const before = minus(total, last);
     return totals.length === 0 || isZero(before) || totals.lastIndexOf(before.join()) >= 0;
-  }
-
-  private remember(total: string): void {
-    if (this.state.totals.push(total) > RECENT_TOTALS) this.state.totals.shift();
   }
 
   private standInFor(record: JsonObject): string | number | null {

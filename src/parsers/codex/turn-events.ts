@@ -23,7 +23,9 @@ export function takePrompt(parts: readonly string[], thread: Thread): void {
       ? fingerprint("codex", "prompt", turnId, summary.fingerprint)
       : thread.keyHere("prompt", summary.fingerprint);
   const origin = scripted ? "script" : "human";
-  thread.emit({ kind: "prompt", ...thread.activity(key), origin, ...summary, offset: thread.offset });
+  // Two pictures with no words are not the same request made twice.
+  const content = summary.characters === 0 ? { ...summary, fingerprint: key } : summary;
+  thread.emit({ kind: "prompt", ...thread.activity(key), origin, ...content, offset: thread.offset });
 }
 
 export function takeCompaction(tokensBefore: number | null, thread: Thread): void {

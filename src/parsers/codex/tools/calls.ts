@@ -13,6 +13,7 @@ const MAX_OPEN_CALLS = 64;
 const MAX_CARRIED_CALLS = 8;
 const MAX_WAITING_EVENTS = 256;
 const RECENT_CALLS = 8;
+const MAX_COMMITS_SHOWN = 16;
 
 export interface CallsState {
   open: Call[];
@@ -131,13 +132,14 @@ export class Calls {
   /** Everything that is still open, as it stands. */
   unfinished(): ToolEvent[] {
     const { open, waiting } = this.state;
-    return [...waiting, ...open.flatMap((call) => this.currentEvents(call))];
+    return [...waiting.map((event) => ({ ...event })), ...open.flatMap((call) => this.currentEvents(call))];
   }
 
   private newCall(id: string, plan: Plan, key = this.keyOf(id, plan.action.input)): Call {
     const { scope, turn } = this.thread.state;
     const request = this.state.unclaimed ?? undefined;
-    return { id, key, scope, turn, time: this.thread.time, request, resultBytes: 0, ...plan };
+    const { action, intents, polls, commands } = plan;
+    return { id, key, scope, turn, time: this.thread.time, request, resultBytes: 0, action, intents, polls, commands };
   }
 
   private keyOf(id: string, detail: string | null): Fingerprint {
@@ -146,7 +148,7 @@ export class Calls {
 
   private assignRequest(request: Fingerprint | null): boolean {
     const waiting = this.state.waiting.splice(0);
-    for (const event of waiting) this.thread.emit({ ...event, request });
+    for (const event of waiting) this.thread.emit(Object.assign(event, { request }));
     const asked = this.state.open.filter((call) => call.request === undefined);
     for (const call of asked) call.request = request;
     return waiting.length + asked.length > 0;
@@ -274,6 +276,6 @@ export class Calls {
 function isNewCommit(call: Call, { sha, subjectFingerprint }: CommitEvent): boolean {
   const shown = call.committed ?? [];
   if (sha === null) return subjectFingerprint === null ? shown.length === 0 : !shown.includes(subjectFingerprint);
-  if (shown.length < RECENT_CALLS) call.committed = [...shown, subjectFingerprint];
+  if (shown.length < MAX_COMMITS_SHOWN) call.committed = [...shown, subjectFingerprint];
   return true;
 }

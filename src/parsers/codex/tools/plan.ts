@@ -1,4 +1,4 @@
-import type { Fingerprint, ToolKind } from "../../../core/events.js";
+import type { ToolKind } from "../../../core/events.js";
 import { fingerprint } from "../../../core/fingerprint.js";
 import { bytes, type JsonObject, object, text } from "../../jsonl/fields.js";
 import { parseRecord } from "../../jsonl/records.js";
@@ -49,19 +49,16 @@ export function planOf(call: JsonObject, cwd: string | null): Plan {
 export function commandPlan(name: string, script: string, cwd: string | null): Plan {
   const patchAt = script.indexOf(PATCH_START);
   const patch = patchAt >= 0 && patchAt < 1000 ? PATCH_COMMAND.exec(script.slice(0, patchAt)) : null;
+  const { toolKind, path } = purposeOfScript(script, cwd);
   const action = patch
     ? patchAction(script, folderOf(patch[1] ?? patch[2] ?? patch[3], cwd))
-    : { name, ...purposeOfScript(script, cwd), input: commandInput(script, cwd) };
+    : { name, toolKind, path, input: fingerprint("command", cwd, script) };
   const intent = action.toolKind === "read" || action.toolKind === "search" ? null : readCommand(script, cwd);
   return intent ? { action, intents: [intent] } : { action };
 }
 
 export function processId(value: unknown): string | null {
   return typeof value === "number" ? String(value) : text(value);
-}
-
-function commandInput(script: string, cwd: string | null): Fingerprint {
-  return fingerprint("command", cwd, script);
 }
 
 function nameOf(call: JsonObject): string {
@@ -82,10 +79,9 @@ function scriptPlan(code: string, cwd: string | null): Plan {
   );
   const commands = plans.flatMap(({ action }) => (action.edits || action.input === null ? [] : action.input));
   const intents = plans.flatMap((plan) => plan.intents ?? []);
-  const polls = polledIn(code);
   const patch = plans.length === 0 ? patchIn(code) : null;
   const sole = plans.length === 1 ? plans[0]?.action : patch === null ? undefined : patchAction(patch, cwd);
   const toolKind = code.includes("exec_command(") ? "shell" : "other";
   const action = sole ?? { name: "exec", toolKind, path: null, input: fingerprint("exec", code) };
-  return { action, commands, ...(intents.length > 0 && { intents }), ...(polls !== null && { polls }) };
+  return { action, commands, intents: intents.length > 0 ? intents : undefined, polls: polledIn(code) ?? undefined };
 }

@@ -34,7 +34,8 @@ export function commandReport(item: JsonObject, turnCwd: string | null): Report 
       const exit = outcomeOfExit(item.exit_code);
       const outcome = item.status === "declined" || exit === "unknown" ? outcomeOfStatus(item.status) : exit;
       const ending = endingOf(toolKind, outcome, output, durationOf(item.duration));
-      return { action: { ...action, ...looked, ending }, intents };
+      const { name, input, edits } = action;
+      return { action: { name, toolKind, path: looked?.path ?? action.path, input, edits, ending }, intents };
     },
   };
 }

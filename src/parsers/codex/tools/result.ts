@@ -11,7 +11,8 @@ const RUNNING = /^Process running with session ID (\d+)/m;
 const WALL_TIME = /^Wall time:? ([\d.]+) seconds/m;
 const CANCELLED = /^(?:Wall time: [^\n]*\n)?aborted(?: by user|$)/;
 const REJECTED = /^[^\n]{0,80}\brejected (?:by|due to)\b|^exec_command failed for [\s\S]*\bRejected\(/;
-const FAILED = /^(?:[\w/]+ ){1,3}failed\b|^(?:err|error|execution error|unsupported call|tool call error):|^failed /i;
+const FAILED =
+  /^(?:[\w/]+ ){1,3}failed\b|^(?:err|error|execution error|unsupported call|tool call error|patch rejected):|^failed /i;
 /** Enough for a refusal that first quotes the command. */
 const MESSAGE_SAMPLE = 2000;
 
