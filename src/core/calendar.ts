@@ -76,8 +76,12 @@ export class Calendar {
   }
 }
 
+export function isoTime(time: number): string {
+  return new Date(time).toISOString();
+}
+
 function dayAt(utcTime: number): Day {
-  return new Date(utcTime).toISOString().slice(0, 10);
+  return isoTime(utcTime).slice(0, 10);
 }
 
 export function isDay(text: string): boolean {

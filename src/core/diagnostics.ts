@@ -1,28 +1,30 @@
-/** What can be wrong with a log. Each meaning follows a count. */
+/** What can be wrong with a log. Each meaning is followed by a count. */
 export const DIAGNOSTICS = {
   "bad-line": {
-    meaning: "lines that are not JSON were skipped",
+    meaning: "Lines skipped because they are not JSON",
     fix: "A crash can tear a line. Only the request on that line, if any, is lost.",
   },
   "long-line": {
-    meaning: "lines over 256 MB were skipped",
+    meaning: "Lines skipped because they are over 256 MB",
     fix: "No assistant writes such a line. Check what else wrote to the file.",
   },
   "bad-usage": {
-    meaning: "requests with impossible token counts were skipped",
+    meaning: "Requests skipped because their token counts are impossible",
     fix: "Check what wrote the file, such as a gateway.",
   },
   "usage-not-recorded": {
-    meaning: "sessions come from a client that recorded no usage",
+    meaning: "Sessions from a client that recorded no usage",
     fix: "Their cost cannot be known. Codex records usage from version 0.39.",
   },
   "counter-mismatch": {
-    meaning: "running totals disagree with the requests logged",
+    meaning: "Running totals that disagree with the requests logged",
     fix: "Each logged request is counted. Usage that reached only the running total is not.",
   },
 } as const;
 
 export type DiagnosticCode = keyof typeof DIAGNOSTICS;
+
+export const SKIPPED_LINES: readonly DiagnosticCode[] = ["bad-line", "long-line", "bad-usage"];
 
 /** A category and a place, never the log's text. */
 export interface Diagnostic {

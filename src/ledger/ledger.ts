@@ -59,6 +59,10 @@ export class Ledger {
     this.database.exec("BEGIN; SELECT 1 FROM logs LIMIT 1");
   }
 
+  releaseSnapshot(): void {
+    if (this.database.inTransaction) this.database.exec("COMMIT");
+  }
+
   /** Changes when another process commits. */
   dataVersion(): unknown {
     return this.database.pragma("data_version", { simple: true });

@@ -41,6 +41,7 @@ CREATE TABLE threads (
   agent TEXT,
   UNIQUE (source, logged_session, name)
 ) STRICT;
+CREATE INDEX threads_by_session ON threads (session);
 CREATE INDEX threads_by_name ON threads (source, name) WHERE name != '';
 
 CREATE TABLE places (
@@ -149,6 +150,8 @@ CREATE TABLE tools (
   result INTEGER,
   PRIMARY KEY (scope, key)
 ) STRICT, WITHOUT ROWID;
+-- Edits that succeeded.
+CREATE INDEX edits_by_time ON tools (time) WHERE kind = 3 AND outcome = 1;
 
 -- Every other kind of activity, with its own fields as JSON.
 CREATE TABLE activities (
@@ -161,6 +164,7 @@ CREATE TABLE activities (
   detail TEXT NOT NULL,
   PRIMARY KEY (scope, key)
 ) STRICT, WITHOUT ROWID;
+CREATE INDEX git_activities ON activities (kind, time) WHERE kind IN ('commit', 'pull-request');
 
 CREATE TABLE aliases (alias INTEGER PRIMARY KEY, key INTEGER NOT NULL) STRICT;
 

@@ -46,6 +46,12 @@ export function assignProjects(ledger: Ledger, host: Host, used: ReadonlySet<num
   }
 }
 
+/** Worktrees kept inside their repository say where it is by their path. */
+export function managedWorktreeOf(folder: string): { top: string; origin: string } | null {
+  const [top, origin] = MANAGED_WORKTREE.exec(folder) ?? [];
+  return top && origin ? { top, origin } : null;
+}
+
 class Inference {
   private readonly byPath: Map<string, Place>;
   private readonly byRemote = new Map<string, Place>();
@@ -63,8 +69,8 @@ class Inference {
   }
 
   assignmentOf(cwd: string, hops: number): Assignment {
-    const worktree = MANAGED_WORKTREE.exec(cwd);
-    if (worktree?.[1] && hops < MAX_HOPS) return this.worktree(worktree[0], worktree[1], hops);
+    const managed = managedWorktreeOf(cwd);
+    if (managed && hops < MAX_HOPS) return this.worktree(managed.top, managed.origin, hops);
     const exists = realFolder(cwd) !== null;
     let anchor: Place | undefined;
     // A home folder may be a repository of dotfiles, which does not own what was once below it.

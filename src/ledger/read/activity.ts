@@ -1,7 +1,7 @@
 import type { ActivityEvent, EventTime, Fingerprint, ToolEvent } from "../../core/events.js";
 import { keySql, TOOL_KINDS, TOOL_OUTCOMES } from "../columns.js";
 import type { Ledger } from "../ledger.js";
-import { idList, type StoredScope } from "./scopes.js";
+import type { Scopes, StoredScope } from "./scopes.js";
 
 type Kind = Exclude<ActivityEvent, ToolEvent>["kind"];
 
@@ -19,34 +19,41 @@ export interface StoredEdit {
   readonly linesRemoved: number;
 }
 
-const IN_SCOPES = "scope IN (SELECT value FROM json_each(?))";
-
-export function activityIn<Of extends Kind>(
+/** Every commit or pull request that a log shows, oldest first. */
+export function sightings<Of extends "commit" | "pull-request">(
   ledger: Ledger,
-  scopes: readonly StoredScope[],
+  scopes: Scopes,
   kind: Of,
 ): StoredActivity<Of>[] {
-  const byId = new Map(scopes.map((scope) => [scope.id, scope]));
-  return ledger
+  const rows = ledger
     .sql<[number, EventTime, Fingerprint | null, string]>(
-      `SELECT scope, time, ${keySql("turn")}, detail FROM activities WHERE ${IN_SCOPES} AND kind = ? ORDER BY time, key`,
+      `SELECT scope, time, ${keySql("turn")}, detail FROM activities
+       WHERE kind IN ('commit', 'pull-request') AND kind = ? ORDER BY time, key`,
     )
     .raw()
-    .all(idList(scopes), kind)
-    .map(([scope, time, turn, detail]) => ({ ...JSON.parse(detail), kind, scope: byId.get(scope), time, turn }));
+    .all(kind);
+  scopes.load(rows.map(([scope]) => scope));
+  return rows.map(([scope, time, turn, detail]) => ({
+    ...JSON.parse(detail),
+    kind,
+    scope: scopes.get(scope),
+    time,
+    turn,
+  }));
 }
 
-export function editsIn(ledger: Ledger, scopes: readonly StoredScope[]): StoredEdit[] {
-  const byId = new Map(scopes.map((scope) => [scope.id, scope]));
-  return ledger
+/** Oldest first. */
+export function editsSince(ledger: Ledger, scopes: Scopes, since: number): StoredEdit[] {
+  const rows = ledger
     .sql<[number, number, Fingerprint | null, string, number, number]>(
-      `SELECT scope, time, ${keySql("turn")}, names.name, lines_added, lines_removed FROM tools
+      `SELECT scope, time, ${keySql("turn")}, names.name, lines_added, lines_removed FROM tools INDEXED BY edits_by_time
        JOIN names ON names.id = path
-       WHERE ${IN_SCOPES} AND kind = ? AND outcome = ? AND time IS NOT NULL ORDER BY time, key`,
+       WHERE kind = ${TOOL_KINDS.indexOf("edit")} AND outcome = ${TOOL_OUTCOMES.indexOf("ok")} AND time >= ? ORDER BY time`,
     )
     .raw()
-    .all(idList(scopes), TOOL_KINDS.indexOf("edit"), TOOL_OUTCOMES.indexOf("ok"))
-    .map(([id, time, turn, path, linesAdded, linesRemoved]) => {
-      return { scope: byId.get(id) as StoredScope, time, turn, path, linesAdded, linesRemoved };
-    });
+    .all(since);
+  scopes.load(rows.map(([scope]) => scope));
+  return rows.map(([id, time, turn, path, linesAdded, linesRemoved]) => {
+    return { scope: scopes.get(id), time, turn, path, linesAdded, linesRemoved };
+  });
 }

@@ -1,3 +1,4 @@
+import { HOUR_MS } from "../columns.js";
 import type { Ledger } from "../ledger.js";
 import type { ProjectBasis } from "../places/projects.js";
 
@@ -6,6 +7,8 @@ export interface StoredScope {
   readonly id: number;
   readonly source: string;
   readonly session: string;
+  /** Tells sessions apart across sources. */
+  readonly sessionKey: string;
   /** A subagent's id; null on the main thread. */
   readonly thread: string | null;
   readonly agent: string | null;
@@ -21,6 +24,14 @@ export interface Place {
   readonly top: string;
   readonly basis: ProjectBasis;
   readonly remote: string | null;
+}
+
+/** How a folder was used. */
+export interface PlaceUse {
+  readonly place: Place;
+  readonly branch: string | null;
+  /** The start of the first hour with a dated request. */
+  readonly since: number | null;
 }
 
 type Row = [
@@ -54,17 +65,29 @@ export class Scopes {
     if (missing.length > 0) this.where("scopes.id IN (SELECT value FROM json_each(?))", JSON.stringify(missing));
   }
 
+  /** Of the places in these projects. */
+  uses(projects: readonly string[]): PlaceUse[] {
+    return this.ledger
+      .sql<[number, string | null, number | null]>(
+        `SELECT place, branch, min((SELECT min(hour) FROM slices WHERE scope = scopes.id AND hour >= 0)) * ${HOUR_MS}
+         FROM scopes WHERE place IN (SELECT id FROM places WHERE project IN (SELECT value FROM json_each(?)))
+         GROUP BY place, branch`,
+      )
+      .raw()
+      .all(JSON.stringify(projects))
+      .map(([place, branch, since]) => ({ place: this.places.get(place) as Place, branch, since }));
+  }
+
   all(): StoredScope[] {
     return this.where("TRUE");
   }
 
-  /** Every scope of the sessions that worked in these projects, wherever else they went. */
-  ofSessionsIn(projects: readonly string[]): StoredScope[] {
-    return this.where(
-      `(source, session) IN (
-         SELECT source, session FROM scopes JOIN threads ON threads.id = thread JOIN places ON places.id = place
-         WHERE project IN (SELECT value FROM json_each(?)))`,
-      JSON.stringify(projects),
+  /** Every scope of the sessions that these belong to. */
+  ofSameSessions(scopes: readonly StoredScope[]): StoredScope[] {
+    const keys = new Set(scopes.map((scope) => scope.sessionKey));
+    const sessions = JSON.stringify([...new Set(scopes.map((scope) => scope.session))]);
+    return this.where("session IN (SELECT value FROM json_each(?))", sessions).filter((scope) =>
+      keys.has(scope.sessionKey),
     );
   }
 
@@ -81,6 +104,7 @@ export class Scopes {
           id,
           source,
           session,
+          sessionKey: sessionKey(source, session),
           thread: thread || null,
           agent,
           branch,
@@ -94,4 +118,8 @@ export class Scopes {
 
 export function idList(scopes: readonly StoredScope[]): string {
   return JSON.stringify(scopes.map(({ id }) => id));
+}
+
+export function sessionKey(source: string, session: string): string {
+  return `${source} ${session}`;
 }

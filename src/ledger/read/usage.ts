@@ -67,6 +67,12 @@ export class UsageReader {
     return this.ledger.sql<EventTime>(newest).pluck().get() ?? null;
   }
 
+  /** The time of the oldest request in these scopes; infinite when none is dated. */
+  earliestIn(scopes: readonly StoredScope[]): number {
+    const oldest = "SELECT min(first_time) FROM slices WHERE scope IN (SELECT value FROM json_each(?))";
+    return this.ledger.sql<EventTime>(oldest).pluck().get(idList(scopes)) ?? Number.POSITIVE_INFINITY;
+  }
+
   /** Every slice of the hours that the span touches, so those at its ends may reach outside it. */
   slices({ from, to, undated }: TimeSpan): Usage[] {
     const rows = this.ledger

@@ -1,3 +1,4 @@
+import { SKIPPED_LINES } from "../../core/diagnostics.js";
 import type { Host } from "../../core/host.js";
 import type { Unreadable } from "../../parsers/source.js";
 import type { Ledger } from "../ledger.js";
@@ -7,20 +8,20 @@ import { withWriterLock } from "../writer-lock.js";
 import { logRowFor, saveProgress } from "./follow.js";
 import { bytesToRead, type Job } from "./plan.js";
 import { type Reading, type ReadPassage, readJobs } from "./read-jobs.js";
-import type { ScanObserver } from "./scan.js";
+import type { Scan, ScanObserver } from "./scan.js";
 
 /** Below this, starting threads costs more than they save. */
 const BYTES_FOR_WORKERS = 32 * 1024 * 1024;
 /** Each commit rewrites much of the key indexes, so commits are few. */
 const ROWS_A_TRANSACTION = 20_000;
 
-/** Reads what is new in the logs, and returns those that could not be read. */
+/** Reads what is new in the logs. */
 export function catchUp(
   ledger: Ledger,
   host: Host,
   plan: () => readonly Job[],
   observer: ScanObserver,
-): Promise<Unreadable[]> {
+): Promise<Omit<Scan, "found">> {
   return withWriterLock(
     ledger,
     () => observer.waiting?.(),
@@ -34,7 +35,7 @@ export function catchUp(
         for await (const reading of readJobs(jobs, new Int32Array(1))) intake.take(reading);
       }
       intake.commit();
-      return intake.unreadable;
+      return intake;
     },
   );
 }
@@ -42,6 +43,7 @@ export function catchUp(
 /** Gathers passages and stores them, each with its checkpoint, many to a transaction. */
 class Intake {
   readonly unreadable: Unreadable[] = [];
+  skipped = 0;
   readonly bytesInAll: number;
   private readonly logRows = new Map<Job, number>();
   private waiting: [Job, ReadPassage][] = [];
@@ -66,6 +68,7 @@ class Intake {
     }
     this.waiting.push([job, reading.passage]);
     this.waitingRows += 10 + rowCount(reading.passage.rows);
+    for (const code of SKIPPED_LINES) this.skipped += reading.passage.rows.diagnostics.get(code)?.count ?? 0;
     this.report(job, reading.passage);
     if (this.waitingRows >= ROWS_A_TRANSACTION) this.commit();
   }

@@ -13,6 +13,8 @@ export interface ScanObserver {
 export interface Scan {
   readonly found: readonly Found[];
   readonly unreadable: readonly Unreadable[];
+  /** Bad lines that this scan met. */
+  readonly skipped: number;
 }
 
 /** Brings the ledger up to date with the logs. */
@@ -26,11 +28,10 @@ export async function scan(
   const version = ledger.dataVersion();
   const plan = planScan(ledger, found);
   const unreadable = [...found.flatMap(({ discovery }) => discovery.unreadable), ...plan.unreadable];
-  if (plan.jobs.length > 0) {
-    const { catchUp } = await import("./catch-up.js");
-    // Another process may read some of them before this one has the lock.
-    const jobs = () => (ledger.dataVersion() === version ? plan : planScan(ledger, found)).jobs;
-    unreadable.push(...(await catchUp(ledger, host, jobs, observer)));
-  }
-  return { found, unreadable };
+  if (plan.jobs.length === 0) return { found, unreadable, skipped: 0 };
+  const { catchUp } = await import("./catch-up.js");
+  // Another process may read some of them before this one has the lock.
+  const jobs = () => (ledger.dataVersion() === version ? plan : planScan(ledger, found)).jobs;
+  const outcome = await catchUp(ledger, host, jobs, observer);
+  return { found, unreadable: [...unreadable, ...outcome.unreadable], skipped: outcome.skipped };
 }

@@ -1,0 +1,135 @@
+import { Option } from "commander";
+import type { ExitCode } from "./exit-codes.js";
+import { commaList, FILTER_FLAGS, type FlagName, OUTPUT_FLAGS, PERIOD_FLAGS, wholeNumber } from "./flags.js";
+import type { Invocation } from "./invocation.js";
+
+export interface CommandSpec {
+  /** Its name, after its parent's if it has one, and its arguments. */
+  readonly usage: string;
+  readonly summary: string;
+  /** The common flags that it takes; those of a report by default. */
+  readonly flags?: readonly FlagName[];
+  readonly options?: readonly Option[];
+  /** It runs when its parent is given no command. */
+  readonly isDefault?: boolean;
+  /** Left out for a parent of other commands. */
+  readonly load?: () => Promise<{ run(invocation: Invocation<never>): Promise<ExitCode> | Promise<void> }>;
+}
+
+const allProjects = () => new Option("--all-projects", "every project, not only this repository");
+const allowNetwork = () => new Option("--allow-network", "ask the GitHub CLI (gh) too");
+
+export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
+  Spend: [
+    {
+      usage: "report",
+      summary: "spend by project, model and source (the default)",
+      isDefault: true,
+      options: [
+        new Option(
+          "--by <dimensions>",
+          "group by any of day, week, month, project, source, session, model, provider, tier, user, branch, commit, pr, ticket, tag:<key>",
+        ).argParser(commaList),
+      ],
+      load: () => import("./commands/report.js"),
+    },
+    {
+      usage: "today",
+      summary: "today against yesterday",
+      flags: [...FILTER_FLAGS, ...OUTPUT_FLAGS],
+      load: () => import("./commands/today.js"),
+    },
+    { usage: "daily", summary: "spend by day", load: async () => (await import("./commands/over-time.js")).by("day") },
+    {
+      usage: "weekly",
+      summary: "spend by week",
+      load: async () => (await import("./commands/over-time.js")).by("week"),
+    },
+    {
+      usage: "monthly",
+      summary: "spend by month",
+      load: async () => (await import("./commands/over-time.js")).by("month"),
+    },
+    { usage: "projects", summary: "spend by project", load: () => import("./commands/projects.js") },
+    { usage: "models", summary: "spend by model", load: () => import("./commands/models.js") },
+    {
+      usage: "sessions",
+      summary: "spend by session",
+      options: [
+        new Option("--sort <order>", "what comes first")
+          .choices(["cost", "recent", "tokens", "requests", "duration", "commits"])
+          .default("cost"),
+        new Option("--limit <count>", "how many; 0 for all (default: 20 in a table, else all)").argParser(wholeNumber),
+      ],
+      load: () => import("./commands/sessions.js"),
+    },
+  ],
+  Git: [
+    {
+      usage: "commits",
+      summary: "spend by commit",
+      options: [allProjects()],
+      load: () => import("./commands/commits.js"),
+    },
+    {
+      usage: "commit [rev]",
+      summary: "what a commit cost (default: HEAD)",
+      load: () => import("./commands/commit.js"),
+    },
+    {
+      usage: "branch <name> [other]",
+      summary: "what a branch cost, or two side by side",
+      load: () => import("./commands/branch.js"),
+    },
+    {
+      usage: "prs",
+      summary: "spend by pull request",
+      options: [allProjects(), allowNetwork()],
+      load: () => import("./commands/prs.js"),
+    },
+    {
+      usage: "pr [number]",
+      summary: "what a pull request cost",
+      options: [new Option("--git-range <base...head>", "these commits, in place of a number"), allowNetwork()],
+      load: () => import("./commands/pr.js"),
+    },
+  ],
+  Data: [
+    {
+      usage: "purge",
+      summary: "delete spend from the ledger for good",
+      flags: [...PERIOD_FLAGS, "project", "source", ...OUTPUT_FLAGS.filter((flag) => flag !== "demo")],
+      options: [new Option("-y, --yes", "do not ask first")],
+      load: () => import("./commands/purge.js"),
+    },
+  ],
+  Trust: [
+    {
+      usage: "doctor",
+      summary: "what was found, what is wrong and how to fix it",
+      flags: OUTPUT_FLAGS,
+      load: () => import("./commands/doctor.js"),
+    },
+    { usage: "evidence", summary: "how sure the figures are", load: () => import("./commands/evidence.js") },
+    { usage: "rates", summary: "show or refresh the rate card", flags: [] },
+    {
+      usage: "rates show [model]",
+      summary: "current rates, or one model's in full",
+      flags: OUTPUT_FLAGS,
+      isDefault: true,
+      load: () => import("./commands/rates-show.js"),
+    },
+    {
+      usage: "rates refresh",
+      summary: "fetch newer rates (uses the network)",
+      flags: ["format", "json", "color", "config"],
+      load: () => import("./commands/rates-refresh.js"),
+    },
+    {
+      usage: "init",
+      summary: "write a commented .spendlog.toml",
+      flags: ["color"],
+      load: () => import("./commands/init.js"),
+    },
+  ],
+};

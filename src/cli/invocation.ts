@@ -1,0 +1,103 @@
+import { homedir } from "node:os";
+import envPaths from "env-paths";
+import { loadSettings, type Settings } from "../config/settings.js";
+import type { Host } from "../core/host.js";
+import { resolvePeriod } from "../core/period.js";
+import { UserError } from "../core/user-error.js";
+import { Ledger, ledgerError } from "../ledger/ledger.js";
+import { type Scan, scan } from "../ledger/scan/scan.js";
+import { SOURCES } from "../parsers/registry.js";
+import type { View } from "../render/document.js";
+import type { Books, Filter, Query } from "../reports/books.js";
+import type { Report } from "../reports/envelope.js";
+import { booksOf, calendarFor, scanWarnings } from "../reports/open-books.js";
+import { EXIT, type ExitCode } from "./exit-codes.js";
+import type { CommonFlags, Format } from "./flags.js";
+import { say, scanProgress } from "./messages.js";
+import { print } from "./output.js";
+
+export interface Opened {
+  readonly books: Books;
+  readonly query: Query;
+  /** Null with demo data. */
+  readonly scan: Scan | null;
+}
+
+/** One run of a command: its arguments, and the way to its data and its output. */
+export class Invocation<Own = object> {
+  readonly host: Host;
+  readonly format: Format;
+  private ledger: Ledger | null = null;
+
+  constructor(
+    readonly args: readonly string[],
+    readonly flags: CommonFlags & Own,
+  ) {
+    this.host = { home: homedir(), cwd: currentFolder(), platform: process.platform, env: process.env, now: Date.now };
+    if (flags.json && flags.format !== undefined && flags.format !== "json") {
+      throw new UserError(`--json and --format ${flags.format} disagree.`, "Give one of them.");
+    }
+    this.format = flags.json ? "json" : (flags.format ?? "table");
+  }
+
+  async perform(run: (invocation: this) => Promise<ExitCode> | Promise<void>): Promise<ExitCode> {
+    try {
+      return (await run(this)) ?? EXIT.fine;
+    } catch (error) {
+      throw this.ledger?.path ? ledgerError(this.ledger.path, error) : error;
+    } finally {
+      this.ledger?.close();
+    }
+  }
+
+  settings(): Promise<Settings> {
+    return loadSettings(this.host, this.flags.demo ? null : envPaths("spendlog", { suffix: "" }), this.flags);
+  }
+
+  /** Checks the flags, then scans for new log data. */
+  async open(defaultPeriod = "30d"): Promise<Opened> {
+    const settings = await this.settings();
+    const calendar = calendarFor(settings, this.host);
+    const query = {
+      period: resolvePeriod(this.flags, defaultPeriod, calendar, this.host.now()),
+      filter: this.filter(),
+    };
+    if (this.flags.demo) {
+      const { demoBooks } = await import("../demo/books.js");
+      return { books: demoBooks(this.host, settings, calendar), query, scan: null };
+    }
+    this.ledger = Ledger.open(settings.dataDir);
+    const progress = scanProgress();
+    const scanned = await scan(this.ledger, this.host, progress).finally(progress.done);
+    this.ledger.holdSnapshot();
+    const books = booksOf(this.ledger, this.host, settings, calendar);
+    for (const warning of scanWarnings(books, scanned)) books.warnings.add(warning);
+    return { books, query, scan: scanned };
+  }
+
+  /** Data goes to stdout in the format asked for, and its warnings to stderr. */
+  async show<Data extends Pick<Report, "warnings">>(data: Data, view: (data: Data) => View): Promise<void> {
+    await print(data, () => view(data), this.format, this.flags.color);
+    say(...data.warnings.map((warning) => `warning: ${warning}`));
+  }
+
+  private filter(): Filter {
+    const { project = [], source = [], model = [], branch = [], user = [], tag = [] } = this.flags;
+    const ids = SOURCES.map(({ id }) => id);
+    const sources = source.map((typed) => {
+      const id = ids.find((each) => each === typed.toLowerCase() || each.startsWith(`${typed.toLowerCase()}-`));
+      if (id) return id;
+      throw new UserError(`--source: "${typed}" is not a source.`, `Use ${ids.join(", ")}.`);
+    });
+    return { projects: project, sources, models: model, branches: branch, users: user, tags: tag };
+  }
+}
+
+/** A shell can stay in a worktree that has been removed. */
+function currentFolder(): string {
+  try {
+    return process.cwd();
+  } catch {
+    return homedir();
+  }
+}

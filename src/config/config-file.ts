@@ -1,0 +1,53 @@
+import { dirname, resolve } from "node:path";
+import * as v from "valibot";
+import { Calendar } from "../core/calendar.js";
+import { UserError } from "../core/user-error.js";
+import { ratesTable } from "./rate-overrides.js";
+import { checked, readToml, table } from "./table-reader.js";
+
+function succeeds(attempt: (text: string) => unknown): (text: string) => boolean {
+  return (text) => {
+    try {
+      attempt(text);
+      return true;
+    } catch {
+      return false;
+    }
+  };
+}
+
+const words = v.pipe(v.string("must be text in quotes"), v.trim(), v.nonEmpty("must not be empty"));
+const address = v.pipe(words, v.regex(/^https?:\/\/\S+$/, "must be an http or https address"));
+const isZone = succeeds((name) => new Calendar(name));
+const isPattern = succeeds((pattern) => new RegExp(pattern));
+
+const configFile = table({
+  timezone: v.optional(v.pipe(words, v.check(isZone, "must be a time zone, such as Europe/Paris"))),
+  data_dir: v.optional(words),
+  rates: v.optional(ratesTable),
+  feeds: v.optional(table({ genai_prices: v.optional(address), litellm: v.optional(address) })),
+  git: v.optional(
+    table({
+      authors: v.optional(v.array(words, 'must be a list, such as ["me@example.com"]')),
+      ticket_pattern: v.optional(v.pipe(words, v.check(isPattern, "must be a regular expression"))),
+    }),
+  ),
+});
+
+export type ConfigFile = v.InferOutput<typeof configFile>;
+
+/** A repository's file comes from whoever can commit, so it names no address and no place to write. */
+const TRUSTED_KEYS = ["data_dir", "feeds"] as const;
+
+export function readConfigFile(path: string, { trusted, home }: { trusted: boolean; home: string }): ConfigFile {
+  const content = checked(configFile, readToml(path), path, "Correct the file. docs/configuration.md lists every key.");
+  const forbidden = trusted ? undefined : TRUSTED_KEYS.find((key) => content[key] !== undefined);
+  if (forbidden) {
+    throw new UserError(
+      `${path}: ${forbidden} cannot be set in a project's file.`,
+      "Move it to your own config file. `spendlog doctor` shows where that is.",
+    );
+  }
+  const dataDir = content.data_dir?.replace(/^~(?=$|[\\/])/, () => home);
+  return { ...content, data_dir: dataDir && resolve(dirname(path), dataDir) };
+}

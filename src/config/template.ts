@@ -1,0 +1,24 @@
+/** What `init` writes. Every setting is commented out, so the file changes nothing until it is edited. */
+export const PROJECT_TEMPLATE = `# spendlog settings for this project. Remove the # before a line to use it.
+
+# Days begin at midnight in this zone. The default is the system's.
+#timezone = "Europe/Paris"
+
+[git]
+# Your other author emails or names. Commits by anyone else need direct evidence in your logs.
+#authors = ["me@example.com"]
+# Finds a ticket in branch names and commit subjects, for: spendlog report --by ticket
+#ticket_pattern = 'PROJ-\\d+'
+
+[rates]
+# The share that your contract takes off every price.
+#discount = 0.15
+# Other names for models that spendlog knows, such as a gateway's.
+#aliases = { "team-default" = "claude-sonnet-5" }
+
+# Prices of your own, in US dollars per million tokens.
+#[rates.models."in-house-7b"]
+#input = 0.2
+#cache_read = 0.02
+#output = 0.8
+`;

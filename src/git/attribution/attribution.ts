@@ -1,0 +1,156 @@
+import { distinct, groupBy } from "../../core/collections.js";
+import type { Host } from "../../core/host.js";
+import type { Ledger } from "../../ledger/ledger.js";
+import { editsSince, sightings } from "../../ledger/read/activity.js";
+import type { StoredScope } from "../../ledger/read/scopes.js";
+import type { UsageReader } from "../../ledger/read/usage.js";
+import type { ForgePull, PullSighting } from "../history/pull-requests.js";
+import { GitError } from "../local/runner.js";
+import type { Disk } from "../repository.js";
+import type { CommitSighting } from "./claims.js";
+import { type Codebase, Codebases } from "./codebases.js";
+import { LONGEST_WAIT_MS, type LocatedEdit } from "./edit-matches.js";
+import { type Allotment, allot } from "./shares.js";
+import { type Survey, survey } from "./survey.js";
+
+export interface AttributionSources {
+  readonly ledger: Ledger;
+  readonly usage: UsageReader;
+  readonly disk: Disk;
+  readonly host: Host;
+  readonly authors: readonly string[];
+  readonly warnings: Set<string>;
+}
+
+/** One codebase that a report is about. */
+export interface Focus {
+  readonly codebase: Codebase;
+  readonly forgePulls?: readonly ForgePull[];
+  /** Read its history from the first commit, not from the first session. */
+  readonly wholeHistory?: boolean;
+}
+
+export interface Attributed {
+  readonly allotments: readonly Allotment[];
+  readonly surveys: ReadonlyMap<Codebase, Survey>;
+}
+
+const DAY_MS = 86_400_000;
+
+/**
+ * Lands requests on commits. Whole sessions are weighed against every other that could have made the
+ * same commits, so a request lands in the same place whatever a report asks for.
+ */
+export class Attribution {
+  readonly codebases: Codebases;
+  private readonly commits: CommitSighting[];
+
+  constructor(private readonly sources: AttributionSources) {
+    const { ledger, usage, disk, host } = sources;
+    this.commits = sightings(ledger, usage.scopes, "commit").filter(
+      (each): each is CommitSighting => each.time !== null,
+    );
+    this.codebases = new Codebases(disk, usage.scopes, this.commits, host.home, host.cwd);
+  }
+
+  /** For the sessions of these scopes; with a focus, only for those that worked in it. */
+  async attribute(active: readonly StoredScope[], focus: Focus | null): Promise<Attributed> {
+    const { codebases } = this;
+    const { ledger, usage, disk } = this.sources;
+    const scopes = usage.scopes.ofSameSessions(active);
+    const homes = distinct([focus?.codebase, ...scopes.map((scope) => codebases.ofScope(scope))]);
+    if (focus) await codebases.adoptInto(focus.codebase);
+    else
+      for (const codebase of distinct([homes.some(({ checkout }) => !checkout) ? codebases.current : null, ...homes]))
+        await codebases.adoptInto(codebase);
+
+    const edits = this.locateEdits(usage.earliestIn(scopes) - LONGEST_WAIT_MS);
+    const commits = groupBy(this.commits, ({ scope }) => codebases.ofScope(scope));
+    const pulls = groupBy(sightings(ledger, usage.scopes, "pull-request"), ({ scope }) => codebases.ofScope(scope));
+    const visits = [
+      ...scopes.map((scope) => ({ scope, codebase: codebases.ofScope(scope) })),
+      ...[...edits].flatMap(([codebase, own]) =>
+        distinct(own.map(({ scope }) => scope)).map((scope) => ({ scope, codebase })),
+      ),
+    ];
+    const activeSessions = new Set(scopes.map(({ sessionKey }) => sessionKey));
+    const inFocus = visits.filter(
+      ({ scope, codebase }) => activeSessions.has(scope.sessionKey) && (!focus || codebase === focus.codebase),
+    );
+    const sessions = new Set(inFocus.map(({ scope }) => scope.sessionKey));
+    const needed = distinct([
+      focus?.codebase,
+      ...visits.map(({ scope, codebase }) => (sessions.has(scope.sessionKey) ? codebase : null)),
+    ]);
+
+    const surveys = new Map<Codebase, Survey>();
+    for (const codebase of needed) {
+      const traces = {
+        edits: edits.get(codebase) ?? [],
+        commits: commits.get(codebase) ?? [],
+        pulls: pulls.get(codebase) ?? [],
+      };
+      surveys.set(codebase, await this.survey(codebase, traces, focus?.codebase === codebase ? focus : null));
+    }
+    disk.save();
+
+    const lookup = {
+      of: (codebase: Codebase) => surveys.get(codebase) as Survey,
+      ofScope: (scope: StoredScope) => surveys.get(codebases.ofScope(scope) as Codebase) ?? null,
+    };
+    const marks = groupBy(
+      [...surveys.values()].flatMap((each) => each.marks),
+      ({ scope }) => scope.sessionKey,
+    );
+    const allotments = [...groupBy(scopes, ({ sessionKey }) => sessionKey)].flatMap(([session, own]) =>
+      sessions.has(session) ? allot(usage.requestsIn(own), marks.get(session) ?? [], lookup) : [],
+    );
+    return { allotments, surveys };
+  }
+
+  private locateEdits(since: number): Map<Codebase, LocatedEdit[]> {
+    const { ledger, usage } = this.sources;
+    const located = new Map<Codebase, LocatedEdit[]>();
+    for (const edit of editsSince(ledger, usage.scopes, since)) {
+      const location = this.codebases.locate(edit.path);
+      const codebase = this.codebases.ofProject(location?.project);
+      if (!location || !codebase) continue;
+      if (!located.has(codebase)) located.set(codebase, []);
+      located.get(codebase)?.push(Object.assign(edit, { file: location.path }));
+    }
+    return located;
+  }
+
+  private async survey(
+    codebase: Codebase,
+    seen: { edits: LocatedEdit[]; commits: CommitSighting[]; pulls: PullSighting[] },
+    focus: Focus | null,
+  ): Promise<Survey> {
+    const { usage, disk, host, authors, warnings } = this.sources;
+    const uses = usage.scopes.uses(this.codebases.projectsOf(codebase));
+    const first = Math.min(
+      host.now(),
+      ...distinct([...uses.map(({ since }) => since), seen.edits[0]?.time, seen.commits[0]?.time]),
+    );
+    const branches = distinct(uses.map(({ branch }) => branch));
+    const traces = {
+      ...seen,
+      branches,
+      since: focus?.wholeHistory ? 0 : first - DAY_MS,
+      forgePulls: focus?.forgePulls ?? [],
+    };
+    try {
+      const found = await survey(codebase, codebase.checkout && disk.open(codebase.checkout), traces, authors);
+      if (found.history.snapshot.shallow) {
+        warnings.add(
+          `${codebase.project} is a shallow clone, so older commits are missing. Run \`git fetch --unshallow\` there.`,
+        );
+      }
+      return found;
+    } catch (error) {
+      if (!(error instanceof GitError)) throw error;
+      warnings.add(`${error.message} Only the commits printed in logs are known. ${error.fix}`);
+      return survey(codebase, null, traces, authors);
+    }
+  }
+}

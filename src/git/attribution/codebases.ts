@@ -1,0 +1,164 @@
+import { basename } from "node:path";
+import { distinct, groupBy, memoized } from "../../core/collections.js";
+import { comparablePath, pathAndAncestors, pathWithin } from "../../core/log-paths.js";
+import type { Checkout } from "../../ledger/places/checkout.js";
+import { managedWorktreeOf } from "../../ledger/places/projects.js";
+import type { Place, Scopes, StoredScope } from "../../ledger/read/scopes.js";
+import { GitError } from "../local/runner.js";
+import type { Disk } from "../repository.js";
+import type { CommitSighting } from "./claims.js";
+
+/** One repository, however many clones it has and wherever it used to be. */
+export interface Codebase {
+  /** The main folder of the clone that is read. */
+  readonly project: string;
+  /** Null when no clone is left on this machine. */
+  readonly checkout: Checkout | null;
+  readonly remotes: readonly string[];
+}
+
+export interface FileLocation {
+  readonly project: string;
+  /** From the top of its work tree. */
+  readonly path: string;
+}
+
+const HASHES_TRIED = 10;
+const DAY_MS = 86_400_000;
+
+/** Says which codebase a folder or a file in the logs belongs to. */
+export class Codebases {
+  /** The one that the command was run in. */
+  readonly current: Codebase | null;
+  private readonly byProject = new Map<string, Codebase | null>();
+  private readonly byRemote = new Map<string, Codebase>();
+  private readonly places: Map<string, Place[]>;
+  private readonly tops: Map<string, Place>;
+  private readonly committedIn: Map<string | undefined, CommitSighting[]>;
+  private readonly locateFolder = memoized((folder: string) => this.workTreeOf(folder));
+
+  constructor(
+    private readonly disk: Disk,
+    private readonly scopes: Scopes,
+    commits: readonly CommitSighting[],
+    private readonly home: string,
+    cwd: string,
+  ) {
+    const places = [...scopes.places.values()];
+    this.places = groupBy(places, ({ project }) => project);
+    this.tops = new Map(
+      places.filter(({ basis }) => basis !== "folder").map((place) => [comparablePath(place.top), place]),
+    );
+    this.committedIn = groupBy(commits, ({ scope }) => scope.place?.project);
+    const here = disk.checkoutAround(cwd);
+    this.current = here && this.ofCheckout(here);
+    // Clones on disk come first, so that a folder that is gone finds one by its remote.
+    for (const project of [...this.places.keys()].sort()) if (disk.exists(project)) this.ofProject(project);
+  }
+
+  ofProject(project: string | undefined): Codebase | null {
+    if (project === undefined) return null;
+    if (!this.byProject.has(project)) this.byProject.set(project, this.identify(project));
+    return this.byProject.get(project) ?? null;
+  }
+
+  ofScope({ place }: StoredScope): Codebase | null {
+    return this.ofProject(place?.project);
+  }
+
+  projectsOf(codebase: Codebase): string[] {
+    return [...this.places.keys()].filter((project) => this.ofProject(project) === codebase);
+  }
+
+  locate(file: string): FileLocation | null {
+    const tree = this.locateFolder(file.replace(/[\\/][^\\/]*$/, ""));
+    const path = tree && pathWithin(tree.top, file);
+    return tree && path && !path.startsWith(".git/") ? { project: tree.project, path } : null;
+  }
+
+  /** Joins to a codebase the folders that are gone and were it: its old place, or a worktree beside it. */
+  async adoptInto(codebase: Codebase): Promise<void> {
+    const orphans = [...this.places.keys()].filter((project) => {
+      const own = this.ofProject(project);
+      return !own?.checkout && !this.disk.exists(project) && !(own?.remotes.length && codebase.remotes.length);
+    });
+    if (!codebase.checkout || orphans.length === 0) return;
+    const printed = (project: string) =>
+      (this.committedIn.get(project) ?? []).filter(({ sha }) => sha).slice(-HASHES_TRIED);
+    const shas = distinct(orphans.flatMap(printed).map(({ sha }) => sha));
+    const found = await this.disk
+      .open(codebase.checkout)
+      .find(shas)
+      .catch((error) => (error instanceof GitError ? null : Promise.reject(error)));
+    for (const project of orphans) {
+      const sightings = printed(project);
+      const hasItsCommit = sightings.some(
+        ({ sha, time }) => Math.abs((found?.get(sha ?? "")?.committedAt ?? 0) - time) < DAY_MS,
+      );
+      const wasMoved =
+        sightings.length === 0 && basename(project) === basename(codebase.project) && this.ofProject(project) !== null;
+      if (hasItsCommit || wasMoved || this.wasWorktreeBeside(project, codebase)) this.byProject.set(project, codebase);
+    }
+  }
+
+  /** Named after the repository, next to it, and never on the branch that the main work tree keeps. */
+  private wasWorktreeBeside(project: string, { project: main }: Codebase): boolean {
+    if (!project.startsWith(main) || !/^[-_.+]/.test(project.slice(main.length))) return false;
+    const branches = distinct(this.scopes.uses([project]).map(({ branch }) => branch));
+    return branches.length > 0 && !branches.some((branch) => /^(?:main|master|trunk|develop)$/.test(branch));
+  }
+
+  private identify(project: string): Codebase | null {
+    const places = this.places.get(project) ?? [];
+    const wasRepository =
+      places.some(({ basis }) => basis !== "folder") || this.committedIn.get(project)?.some(({ sha }) => sha);
+    const checkout = [project, ...places.map(({ top }) => top)]
+      .map((folder) => this.disk.checkoutAround(folder))
+      .find((found) => found && (found.project === project || !places.some(({ basis }) => basis === "seen")));
+    if (checkout) return this.ofCheckout(checkout);
+    if (!wasRepository) return null;
+    return this.register({ project, checkout: null, remotes: distinct(places.map(({ remote }) => remote)) });
+  }
+
+  private ofCheckout(checkout: Checkout): Codebase {
+    const { project } = checkout;
+    const codebase =
+      this.byProject.get(project) ?? this.register({ project, checkout, remotes: this.disk.remotes(checkout) });
+    this.byProject.set(project, codebase);
+    return codebase;
+  }
+
+  private register(codebase: Codebase): Codebase {
+    const origin = codebase.remotes[0]?.toLowerCase();
+    if (origin === undefined) return codebase;
+    if (!this.byRemote.has(origin)) this.byRemote.set(origin, codebase);
+    return this.byRemote.get(origin) ?? codebase;
+  }
+
+  /** The innermost work tree around a folder, by the disk or, where it is gone, by the logs. */
+  private workTreeOf(folder: string): { project: string; top: string } | null {
+    const managed = managedWorktreeOf(folder);
+    if (managed && !this.disk.exists(managed.top)) {
+      const project = this.locateFolder(managed.origin)?.project;
+      return project === undefined ? null : { project, top: managed.top };
+    }
+    for (const above of pathAndAncestors(folder)) {
+      if (above !== folder && comparablePath(above) === comparablePath(this.home)) return null;
+      const known =
+        this.tops.get(comparablePath(above)) ?? (this.ofGoneFolder(above) && { project: above, top: above });
+      if (known) return { project: known.project, top: above };
+      const checkout = this.disk.checkoutAround(above);
+      if (!checkout) continue;
+      if (comparablePath(checkout.top) === comparablePath(this.home) && !this.tops.has(comparablePath(this.home)))
+        return null;
+      // The log may spell the folder through a symbolic link.
+      const top = pathAndAncestors(above).findLast((each) => this.disk.checkoutAround(each)?.top === checkout.top);
+      return { project: checkout.project, top: top ?? checkout.top };
+    }
+    return null;
+  }
+
+  private ofGoneFolder(folder: string): Codebase | null {
+    return this.places.has(folder) && !this.disk.exists(folder) ? this.ofProject(folder) : null;
+  }
+}

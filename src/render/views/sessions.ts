@@ -1,0 +1,47 @@
+import type { Calendar } from "../../core/calendar.js";
+import { counted } from "../../core/words.js";
+import { durationOf, type SessionRow, type Sessions } from "../../reports/sessions.js";
+import type { Totals } from "../../reports/totals.js";
+import { tableOf, type View } from "../document.js";
+import { cost, duration, localTime, NONE, shortIds } from "../figures.js";
+import { costColumn, page, requestsColumn, sheetOf, tokensColumn } from "./parts.js";
+
+export function sessionsView(report: Sessions, calendar: Calendar): View {
+  const { sessions, others, totals } = report;
+  const short = shortIds(sessions.map(({ id }) => id));
+  const hidden = `The total includes ${counted(others.sessions, "more session")} at ${cost(others)}. \`--limit 0\` shows all.`;
+  const table = () =>
+    tableOf<SessionRow>(sessions, [
+      { title: "Session", shrink: "cut", least: 14, cell: ({ id }) => short(id) },
+      { title: "Started", cell: ({ startedAt }) => localTime(startedAt, calendar) },
+      { title: "Project", shrink: "cut", least: 10, cell: ({ project }) => project },
+      { title: "Source", spare: 3, cell: ({ source }) => source },
+      { title: "Model", shrink: "cut", spare: 6, cell: ({ models }) => models[0] ?? NONE },
+      { title: "Span", align: "right", spare: 2, cell: (row) => (row.startedAt ? duration(durationOf(row)) : NONE) },
+      requestsColumn(totals, 4),
+      tokensColumn(totals, 5),
+      {
+        title: "Commits",
+        align: "right",
+        spare: 1,
+        cell: ({ commitCount }) => (commitCount > 0 ? String(commitCount) : NONE),
+      },
+      costColumn(totals),
+    ]);
+  return {
+    blocks: () => page("Sessions", report, () => [table()], others.sessions > 0 ? [hidden] : []),
+    sheet: () =>
+      sheetOf<Partial<SessionRow> & Totals>(
+        others.sessions > 0 ? [...sessions, { ...others, id: "others" }] : sessions,
+        {
+          id: ({ id }) => id,
+          source: ({ source }) => source,
+          project: ({ project }) => project,
+          startedAt: ({ startedAt }) => startedAt,
+          endedAt: ({ endedAt }) => endedAt,
+          models: ({ models }) => models?.join(" "),
+          commitCount: ({ commitCount }) => commitCount,
+        },
+      ),
+  };
+}

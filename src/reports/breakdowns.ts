@@ -1,0 +1,88 @@
+import { compareText } from "../core/collections.js";
+import type { Books, Query } from "./books.js";
+import { DIMENSIONS, dimensionNamed } from "./dimensions.js";
+import { type Report, reportOf } from "./envelope.js";
+import { type Spend, spendIn } from "./spend.js";
+import { costliestFirst, type KeyedRow, keyedRows, rowsBy, type Totals } from "./totals.js";
+
+export type TimeUnit = "day" | "week" | "month";
+
+export interface Breakdown<Row = KeyedRow> extends Report {
+  readonly rows: readonly Row[];
+}
+
+export interface TimeRow extends KeyedRow {
+  /** Costliest first. */
+  readonly models: readonly string[];
+}
+
+export interface ProjectRow extends KeyedRow {
+  readonly path: string | null;
+  readonly sessions: number;
+}
+
+export interface CrossTable extends Breakdown<Totals & Readonly<Record<string, unknown>>> {
+  /** Each row has a field for each of these. */
+  readonly by: readonly string[];
+}
+
+/** Oldest first. A week is known by its Monday. */
+export function timeRows(books: Books, spends: readonly Spend[], unit: TimeUnit): TimeRow[] {
+  return rowsBy(spends, DIMENSIONS[unit].keyOf(books), (key, group) => ({
+    key,
+    models: modelRows(books, group).map((model) => model.key),
+  })).sort((a, b) => compareText(a.key, b.key));
+}
+
+export function modelRows(books: Books, spends: readonly Spend[]): KeyedRow[] {
+  return keyedRows(spends, DIMENSIONS.model.keyOf(books));
+}
+
+export function projectRows(books: Books, spends: readonly Spend[]): ProjectRow[] {
+  return rowsBy(
+    spends,
+    ({ usage }) => usage.scope.place?.project ?? null,
+    (path, group) => ({ key: books.projects.nameOf(path), path, sessions: countSessions(group) }),
+  ).sort(costliestFirst);
+}
+
+export function countSessions(spends: readonly Spend[]): number {
+  return new Set(spends.map(({ usage }) => usage.scope.sessionKey)).size;
+}
+
+export async function overTime(books: Books, query: Query, unit: TimeUnit): Promise<Breakdown<TimeRow>> {
+  const spends = await spendIn(books, query);
+  return reportOf(books, query.period, spends, { rows: timeRows(books, spends, unit) });
+}
+
+export async function projects(books: Books, query: Query): Promise<Breakdown<ProjectRow>> {
+  const spends = await spendIn(books, query);
+  return reportOf(books, query.period, spends, { rows: projectRows(books, spends) });
+}
+
+export async function models(books: Books, query: Query): Promise<Breakdown> {
+  const spends = await spendIn(books, query);
+  return reportOf(books, query.period, spends, { rows: modelRows(books, spends) });
+}
+
+/** One row for each combination. Rows that share their leading values stay together. */
+export async function crossTable(books: Books, query: Query, by: readonly string[]): Promise<CrossTable> {
+  const dimensions = by.map((name) => ({ name, ...dimensionNamed(name) }));
+  const spends = await spendIn(
+    books,
+    query,
+    dimensions.some(({ needsAttribution }) => needsAttribution),
+  );
+  const levels = dimensions.map((dimension) => ({ ...dimension, key: dimension.keyOf(books) }));
+  const expand = (part: readonly Spend[], depth: number, fields: object): CrossTable["rows"] => {
+    const level = levels[depth];
+    if (!level) return [];
+    return rowsBy(part, level.key, (key, group) => ({ key, group }))
+      .sort(level.isTime ? (a, b) => compareText(a.key, b.key) : costliestFirst)
+      .flatMap(({ key, group, ...totals }) => {
+        const named = { ...fields, [level.name]: key };
+        return depth + 1 < levels.length ? expand(group, depth + 1, named) : [{ ...named, ...totals }];
+      });
+  };
+  return reportOf(books, query.period, spends, { by, rows: expand(spends, 0, {}) });
+}

@@ -1,0 +1,81 @@
+import { distinct } from "../core/collections.js";
+import type { PullRequest } from "../git/landing.js";
+import { attributionOf, spendByLanding } from "./attributed.js";
+import type { Books, Query } from "./books.js";
+import { type Report, reportOf } from "./envelope.js";
+import { codebaseMeant, forgePullsOf, withoutProjects } from "./git-focus.js";
+import {
+  type CommitRow,
+  commitRows,
+  type PullFields,
+  pullFields,
+  type SessionLink,
+  sessionLinks,
+  type Unattributed,
+  unattributedOf,
+} from "./git-rows.js";
+import { timesOf } from "./sessions.js";
+import type { Spend } from "./spend.js";
+import { rowsBy, type Totals } from "./totals.js";
+
+export interface ListChoice {
+  /** Every project, even when run inside a repository. */
+  readonly allProjects?: boolean;
+  readonly allowNetwork?: boolean;
+}
+
+interface GitList extends Report {
+  /** The one repository that it covers; null for all projects. */
+  readonly project: string | null;
+  readonly unattributed: Unattributed;
+}
+
+export interface Commits extends GitList {
+  readonly commits: readonly CommitRow[];
+}
+
+export interface PullRow extends PullFields, Totals {
+  readonly project: string;
+  /** The last request, as an ISO time. */
+  readonly lastActive: string | null;
+  readonly commitCount: number;
+  readonly sessions: readonly SessionLink[];
+}
+
+export interface Pulls extends GitList {
+  readonly prs: readonly PullRow[];
+}
+
+async function listedSpend(books: Books, query: Query, { allProjects, allowNetwork }: ListChoice) {
+  const attribution = await attributionOf(books);
+  const codebase = allProjects ? null : codebaseMeant(books, query, attribution);
+  const focus = codebase && { codebase, forgePulls: allowNetwork ? await forgePullsOf(books, codebase, null) : [] };
+  const { spends } = await spendByLanding(books, focus ? withoutProjects(query) : query, attribution, focus);
+  return { spends, project: codebase && books.projects.nameOf(codebase.project) };
+}
+
+export async function commits(books: Books, query: Query, choice: ListChoice): Promise<Commits> {
+  const { spends, project } = await listedSpend(books, query, choice);
+  const unattributed = unattributedOf(spends.filter(({ landing }) => !landing?.change));
+  return reportOf(books, query.period, spends, { project, commits: commitRows(books, spends), unattributed });
+}
+
+export async function pulls(books: Books, query: Query, choice: ListChoice): Promise<Pulls> {
+  const { spends, project } = await listedSpend(books, query, choice);
+  const describe = (pull: PullRequest, group: readonly Spend[]) => ({
+    ...pullFields(pull),
+    project: books.projects.nameOf(group[0]?.landing?.project),
+    lastActive: timesOf(group).endedAt,
+    commitCount: distinct(group.map(({ landing }) => landing?.change)).length,
+    sessions: sessionLinks(group),
+  });
+  const inPulls = spends.filter(({ landing }) => landing?.pull);
+  const prs = rowsBy(inPulls, ({ landing }) => landing?.pull as PullRequest, describe).sort(
+    (a, b) => Date.parse(b.lastActive ?? "") - Date.parse(a.lastActive ?? "") || b.number - a.number,
+  );
+  const unattributed = unattributedOf(
+    spends.filter(({ landing }) => !landing?.pull),
+    "committed outside a pull request",
+  );
+  return reportOf(books, query.period, spends, { project, prs, unattributed });
+}

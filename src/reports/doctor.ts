@@ -1,0 +1,176 @@
+import { statSync } from "node:fs";
+import { daysBetween } from "../core/calendar.js";
+import { groupBy } from "../core/collections.js";
+import { DIAGNOSTICS } from "../core/diagnostics.js";
+import { pathWithin } from "../core/log-paths.js";
+import { ALL_TIME } from "../core/period.js";
+import { counted, listed, withCommas } from "../core/words.js";
+import { GitError, gitRunner } from "../git/local/runner.js";
+import { diagnosticsOf } from "../ledger/read/diagnostics.js";
+import type { Found } from "../ledger/scan/plan.js";
+import type { Scan } from "../ledger/scan/scan.js";
+import { DEFAULT_RETENTION_DAYS, retentionSettings } from "../parsers/claude-code/retention.js";
+import { type Books, NO_FILTER } from "./books.js";
+import { type Report, reportOf, unpricedModels } from "./envelope.js";
+import { plainSpend, type Spend } from "./spend.js";
+
+export interface Check {
+  readonly name: string;
+  /** Only "fail" changes the exit code. */
+  readonly status: "ok" | "note" | "warn" | "fail";
+  readonly detail: string;
+  readonly places: readonly string[];
+  readonly fix: string | null;
+}
+
+export interface Doctor extends Report {
+  readonly status: "ok" | "warn" | "fail";
+  readonly checks: readonly Check[];
+}
+
+const CARD_WARN_DAYS = 30;
+const CARD_FAIL_DAYS = 90;
+const SAFE_RETENTION_DAYS = 90;
+const MOST_PLACES = 5;
+
+function check(
+  name: string,
+  status: Check["status"],
+  detail: string,
+  fix: string | null = null,
+  places: readonly string[] = [],
+): Check {
+  return { name, status, detail, places, fix: status === "ok" ? null : fix };
+}
+
+/** With no scan, the data is the demo's and the machine is not looked at. */
+export async function doctor(books: Books, scan: Scan | null): Promise<Doctor> {
+  const spends = plainSpend(books, { period: ALL_TIME, filter: NO_FILTER });
+  const checks = [
+    ...(scan ? [...scan.found.map((found) => sourceCheck(books, found, spends)), ...readingChecks(books, scan)] : []),
+    pricesCheck(books, spends),
+    cardCheck(books),
+    ...(scan ? [...retentionChecks(books), await gitCheck(books), configCheck(books)] : []),
+    ledgerCheck(books, spends),
+  ];
+  const status = (["fail", "warn"] as const).find((each) => checks.some((found) => found.status === each)) ?? "ok";
+  return reportOf(books, ALL_TIME, spends, { status, checks });
+}
+
+function shown({ host }: Books, path: string): string {
+  const below = host.platform === "win32" ? null : pathWithin(host.home, path);
+  return below ? `~/${below}` : path;
+}
+
+function requestsIn(spends: readonly Spend[]): string {
+  return counted(
+    spends.reduce((sum, { requests }) => sum + requests, 0),
+    "request",
+  );
+}
+
+function sourceCheck(books: Books, { source, discovery }: Found, spends: readonly Spend[]): Check {
+  const logs = discovery.folders.reduce((sum, folder) => sum + folder.logs.length, 0);
+  const places = discovery.folders.map(
+    (folder) => `${shown(books, folder.path)}: ${folder.exists ? counted(folder.logs.length, "log") : "not there"}`,
+  );
+  const stored = requestsIn(spends.filter(({ usage }) => usage.scope.source === source.id));
+  const status = logs > 0 ? "ok" : books.host.env[source.variable] || spends.length === 0 ? "warn" : "note";
+  const fix = `If you use it and its logs are elsewhere, set ${source.variable}.`;
+  return check(source.name, status, `${counted(logs, "log")} found; ${stored} in the ledger.`, fix, places);
+}
+
+function readingChecks(books: Books, { unreadable }: Scan): Check[] {
+  const most = (places: readonly string[]) =>
+    places.length > MOST_PLACES ? [...places.slice(0, MOST_PLACES), `and ${places.length - MOST_PLACES} more`] : places;
+  const checks = [...groupBy(diagnosticsOf(books.ledger), ({ code }) => code)].map(([code, logs]) => {
+    const count = logs.reduce((sum, log) => sum + log.count, 0);
+    const places = logs.map(
+      ({ path, count, firstOffset }) => `${shown(books, path)}: ${count}, first at byte ${firstOffset}`,
+    );
+    return check(
+      "Reading",
+      "warn",
+      `${DIAGNOSTICS[code].meaning}: ${withCommas(count)}.`,
+      DIAGNOSTICS[code].fix,
+      most(places),
+    );
+  });
+  if (unreadable.length > 0) {
+    const places = unreadable.map(({ path, cause }) => `${shown(books, path)}: ${cause}`);
+    const fix = "Make them readable, or move them away. They are tried again on each run.";
+    checks.push(
+      check("Reading", "fail", `${counted(unreadable.length, "place")} could not be read.`, fix, most(places)),
+    );
+  }
+  return checks.length > 0 ? checks : [check("Reading", "ok", "No line was skipped.")];
+}
+
+function pricesCheck(books: Books, spends: readonly Spend[]): Check {
+  const models = unpricedModels(books, spends).map(({ key, requests }) => `${key}: ${counted(requests, "request")}`);
+  if (models.length === 0) return check("Prices", "ok", "Every request has a price.");
+  const fix = "Run `spendlog rates refresh`, or give each a price or an alias under [rates] in the config.";
+  return check("Prices", "warn", `No price for ${counted(models.length, "model")}.`, fix, models);
+}
+
+function cardCheck({ pricer: { card }, calendar, host }: Books): Check {
+  const age = Math.max(0, daysBetween(card.checked, calendar.dayOf(host.now())));
+  const status = age > CARD_FAIL_DAYS ? "fail" : age > CARD_WARN_DAYS ? "warn" : "ok";
+  const detail = `The ${card.origin} card was checked on ${card.checked}, ${counted(age, "day")} ago.`;
+  return check("Rate card", status, detail, "Run `spendlog rates refresh`, or upgrade spendlog.");
+}
+
+function retentionChecks(books: Books): Check[] {
+  return retentionSettings(books.host).map(({ path, days, problem }) => {
+    if (problem)
+      return check("Retention", "warn", `Cannot read ${shown(books, path)}: ${problem}.`, "Correct the file.");
+    const kept = days ?? DEFAULT_RETENTION_DAYS;
+    const setting = `set "cleanupPeriodDays": 365 in ${shown(books, path)}`;
+    if (kept === 0)
+      return check("Retention", "warn", "Claude Code is set to keep no logs.", `To have spend to count, ${setting}.`);
+    const fix = `The ledger keeps what it has read. Run spendlog more often than that, or ${setting}.`;
+    return check(
+      "Retention",
+      kept < SAFE_RETENTION_DAYS ? "warn" : "ok",
+      `Claude Code deletes its logs after ${counted(kept, "day")}.`,
+      fix,
+    );
+  });
+}
+
+async function gitCheck({ host }: Books): Promise<Check> {
+  try {
+    return check("Git", "ok", `${(await gitRunner(host.cwd, host)(["version"])).trim()}.`);
+  } catch (error) {
+    if (!(error instanceof GitError)) throw error;
+    return check("Git", "warn", `${error.message} Only the commits printed in logs are known.`, error.fix);
+  }
+}
+
+function configCheck(books: Books): Check {
+  const { files, userFile } = books.settings;
+  const read =
+    files.length > 0 ? `Read ${listed(files.map((path) => shown(books, path)))}.` : "No config file; none is needed.";
+  return check(
+    "Config",
+    "ok",
+    read,
+    null,
+    files.includes(userFile) ? [] : [`Your own would be ${shown(books, userFile)}`],
+  );
+}
+
+function ledgerCheck(books: Books, spends: readonly Spend[]): Check {
+  const { path, database } = books.ledger;
+  const size = path ? `, ${(statSync(path).size / 1e6).toFixed(1)} MB` : "";
+  const places = [path ? shown(books, path) : "in memory"];
+  if (database.pragma("quick_check(1)", { simple: true }) === "ok")
+    return check("Ledger", "ok", `${requestsIn(spends)}${size}.`, null, places);
+  return check(
+    "Ledger",
+    "fail",
+    "The file is damaged.",
+    "Move it aside and keep it. A new one is built from the logs that remain.",
+    places,
+  );
+}

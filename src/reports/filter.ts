@@ -1,0 +1,48 @@
+import { memoized } from "../core/collections.js";
+import { checkoutAround } from "../ledger/places/checkout.js";
+import type { StoredScope } from "../ledger/read/scopes.js";
+import type { StoredService, Usage } from "../ledger/read/usage.js";
+import type { Books, Filter } from "./books.js";
+import { UNATTRIBUTED } from "./project-names.js";
+
+export function projectsMeant(books: Books, wanted: readonly string[]): string[] {
+  return wanted.flatMap((name) => {
+    if (name === UNATTRIBUTED) return name;
+    const found = books.projects.matching(name, books.host, (folder) => checkoutAround(folder)?.project);
+    if (found.length === 0)
+      books.warnings.add(`No project is called "${name}". \`spendlog projects --period all\` lists them.`);
+    return found;
+  });
+}
+
+export function scopeTest(books: Books, { projects, sources }: Filter): (scope: StoredScope) => boolean {
+  const paths = new Set(projectsMeant(books, projects));
+  return ({ source, place }) =>
+    allows(sources, source) && (projects.length === 0 || paths.has(place?.project ?? UNATTRIBUTED));
+}
+
+/** Tests all of the filter but its branches, which are known only after attribution. */
+export function usageTest(books: Books, filter: Filter): (usage: Usage) => boolean {
+  const isInScope = scopeTest(books, filter);
+  const models = filter.models.map((wanted) => modelTest(books, wanted));
+  const tagKeys = filter.tags.map(([key]) => key);
+  const isServed = memoized(
+    ({ model, user, tags }: StoredService) =>
+      (models.length === 0 || models.some((test) => test(model))) &&
+      allows(filter.users, user ?? UNATTRIBUTED) &&
+      tagKeys.every((key) => filter.tags.some((tag) => tag[0] === key && tag[1] === tags[key])),
+  );
+  return ({ scope, service }) => isInScope(scope) && isServed(service);
+}
+
+export function allows(wanted: readonly string[], value: string): boolean {
+  return wanted.length === 0 || wanted.includes(value);
+}
+
+/** A model's whole name means that model alone, so gpt-5 is not gpt-5.5. Any other word matches a part. */
+function modelTest({ pricer, host }: Books, wanted: string): (spelling: string) => boolean {
+  const service = { provider: null, model: wanted, speed: "standard", region: null };
+  const isModel = /\d/.test(wanted) && pricer.tariff(service, host.now(), 0) !== null;
+  if (isModel) return (spelling) => pricer.modelName(spelling) === pricer.modelName(wanted);
+  return (spelling) => `${spelling} ${pricer.modelName(spelling)}`.toLowerCase().includes(wanted.toLowerCase());
+}

@@ -1,0 +1,68 @@
+import type { Settings } from "../config/settings.js";
+import { Calendar } from "../core/calendar.js";
+import { memoized } from "../core/collections.js";
+import type { Host } from "../core/host.js";
+import { counted } from "../core/words.js";
+import type { Disk } from "../git/repository.js";
+import type { Ledger } from "../ledger/ledger.js";
+import { UsageReader } from "../ledger/read/usage.js";
+import type { Scan } from "../ledger/scan/scan.js";
+import { loadPricer } from "../pricing/pricer.js";
+import type { Books } from "./books.js";
+import { ProjectNames } from "./project-names.js";
+
+export function calendarFor({ timezone }: Settings, { env }: Host): Calendar {
+  try {
+    return new Calendar(timezone ?? (env.TZ?.replace(/^:/, "") || undefined));
+  } catch (error) {
+    // TZ may hold a form that only the system understands.
+    if (timezone === undefined) return new Calendar();
+    throw error;
+  }
+}
+
+/** `disk` stands in for this machine's repositories. */
+export function booksOf(ledger: Ledger, host: Host, settings: Settings, calendar: Calendar, disk?: Disk): Books {
+  const usage = new UsageReader(ledger);
+  const pricer = loadPricer({
+    dataDir: ledger.path === null ? null : settings.dataDir,
+    overrides: settings.rates,
+    now: host.now(),
+  });
+  const openDisk = memoized(
+    async () => disk ?? (await import("../git/local/disk.js")).localDisk(host, settings.dataDir),
+  );
+  return {
+    host,
+    settings,
+    calendar,
+    ledger,
+    usage,
+    pricer,
+    projects: new ProjectNames([...usage.scopes.places.values()]),
+    disk: () => openDisk(null),
+    warnings: new Set(pricer.warnings),
+  };
+}
+
+const MOST_NAMED = 3;
+
+/** What a scan's user must hear, whatever the report. */
+export function scanWarnings(books: Books, { found, unreadable, skipped }: Scan): string[] {
+  const warnings = unreadable
+    .slice(0, MOST_NAMED)
+    .map(({ path, cause }) => `Cannot read ${path}: ${cause}. Its spend may be missing.`);
+  if (unreadable.length > MOST_NAMED)
+    warnings.push(`${unreadable.length - MOST_NAMED} more cannot be read. \`spendlog doctor\` lists them.`);
+  if (skipped > 0)
+    warnings.push(`Skipped ${counted(skipped, "log line")} that could not be read. \`spendlog doctor\` says where.`);
+  const hasLogs = found.some(({ discovery }) => discovery.folders.some(({ logs }) => logs.length > 0));
+  if (!hasLogs && books.usage.isEmpty()) {
+    for (const { source, discovery } of found) {
+      const folders = discovery.folders.map(({ path }) => path).join(", ");
+      warnings.push(`No ${source.name} logs in ${folders}. If they are elsewhere, set ${source.variable}.`);
+    }
+    warnings.push("Use one of these assistants and run this again, or look around with `spendlog --demo`.");
+  }
+  return warnings;
+}

@@ -1,0 +1,64 @@
+import { type Grade, weakest } from "../core/evidence.js";
+import type { Money } from "../core/money.js";
+import { isWithin } from "../core/period.js";
+import type { Tokens } from "../core/tokens.js";
+import type { Landing } from "../git/landing.js";
+import type { Usage } from "../ledger/read/usage.js";
+import { type Pricer, price, type Tariff } from "../pricing/pricer.js";
+import type { Books, Query } from "./books.js";
+import { usageTest } from "./filter.js";
+
+/** Priced usage, or a share of it. Every report sums these. */
+export interface Spend {
+  readonly usage: Usage;
+  readonly requests: number;
+  readonly tokens: Tokens;
+  /** Zero when unpriced. */
+  readonly cost: Money;
+  /** Null when the cost is the source's own figure, or unknown. */
+  readonly tariff: Tariff | null;
+  /** "unsupported" means unpriced. */
+  readonly priceGrade: Grade;
+  readonly grade: Grade;
+  /** What the work was for. Only attribution sets it. */
+  readonly landing: Landing | null;
+}
+
+/** The spend that a query asks for. `attributed` also finds its commits, branches and pull requests. */
+export async function spendIn(books: Books, query: Query, attributed = false): Promise<Spend[]> {
+  if (!attributed && query.filter.branches.length === 0) return plainSpend(books, query);
+  const { attributedSpend } = await import("./attributed.js");
+  return attributedSpend(books, query);
+}
+
+/** Leaves the filter's branches out of account. */
+export function plainSpend(books: Books, { period, filter }: Query): Spend[] {
+  const spends: Spend[] = [];
+  for (const slice of books.usage.slices(period).filter(usageTest(books, filter))) {
+    for (const usage of isUniform(books, slice) ? [slice] : books.usage.requestsOf(slice)) {
+      if (isWithin(period, usage.time)) spends.push(priced(books.pricer, usage));
+    }
+  }
+  return spends;
+}
+
+/** A slice is priced whole unless a midnight or a long-context threshold falls inside it. */
+function isUniform({ pricer, calendar }: Books, slice: Usage): boolean {
+  const { time, lastTime, service } = slice;
+  if (slice.requests === 1) return true;
+  if (time !== null && lastTime !== null && calendar.dayOf(time) !== calendar.dayOf(lastTime)) return false;
+  return pricer.tariff(service, time, slice.smallestPrompt) === pricer.tariff(service, time, slice.largestPrompt);
+}
+
+export function priced(pricer: Pricer, usage: Usage): Spend {
+  const { service, tokens, requests, statedCost } = usage;
+  const isCharge = statedCost !== null && service.statedBasis === "charge";
+  const tariff = isCharge ? null : pricer.tariff(service, usage.time, service.pooled ? 0 : usage.largestPrompt);
+  if (!tariff) {
+    const grade = statedCost === null ? "unsupported" : isCharge ? "exact" : "estimated";
+    return { usage, requests, tokens, cost: statedCost ?? 0n, tariff, priceGrade: grade, grade, landing: null };
+  }
+  const { cost, grade: priceGrade } = price(tariff, tokens, usage.webSearches);
+  const grade = weakest(weakest(priceGrade, usage.grade), weakest(service.modelGrade, service.tierGrade));
+  return { usage, requests, tokens, cost, tariff, priceGrade, grade, landing: null };
+}

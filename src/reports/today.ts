@@ -1,0 +1,34 @@
+import { addDays, type Day } from "../core/calendar.js";
+import { distinct } from "../core/collections.js";
+import { periodOfDays } from "../core/period.js";
+import type { Books, Query } from "./books.js";
+import { countSessions, modelRows, type ProjectRow, projectRows } from "./breakdowns.js";
+import { type Report, reportOf } from "./envelope.js";
+import { spendIn } from "./spend.js";
+import { type KeyedRow, totalsOf } from "./totals.js";
+
+export interface Today extends Report {
+  readonly yesterday: KeyedRow;
+  readonly sessionCount: number;
+  /** Commits that today's spend landed on. */
+  readonly commitCount: number;
+  readonly byProject: readonly ProjectRow[];
+  readonly byModel: readonly KeyedRow[];
+}
+
+export async function today(books: Books, { filter }: Pick<Query, "filter">): Promise<Today> {
+  const { calendar } = books;
+  const oneDay = (day: Day) => periodOfDays("today", day, day, calendar);
+  const day = calendar.dayOf(books.host.now());
+  const dayBefore = addDays(day, -1);
+  const period = oneDay(day);
+  const spends = await spendIn(books, { period, filter }, true);
+  const earlier = await spendIn(books, { period: oneDay(dayBefore), filter });
+  return reportOf(books, period, spends, {
+    yesterday: { key: dayBefore, ...totalsOf(earlier) },
+    sessionCount: countSessions(spends),
+    commitCount: distinct(spends.map(({ landing }) => landing?.change)).length,
+    byProject: projectRows(books, spends),
+    byModel: modelRows(books, spends),
+  });
+}
