@@ -66,7 +66,7 @@ export function shellEvidence(intent: ShellIntent, run: ShellRun): ShellEvidence
   return here ? { events, branch: shown } : { events };
 }
 
-function isSameCheckout(home: string | null, folder: string | null): boolean {
+export function isSameCheckout(home: string | null, folder: string | null): boolean {
   if (home === null || folder === null) return home === folder;
   const [outer = "", inner = ""] = [home, folder].map((path) => `${path.replaceAll("\\", "/")}/`).sort();
   return inner.startsWith(outer) && !/worktree/i.test(inner.slice(outer.length));
