@@ -1,3 +1,4 @@
+import { resolveLogPath } from "../tool-text.js";
 import { type Program, pathIn } from "./programs.js";
 
 const SCRIPT_WRITES = /open\([^()]{1,300},\s*(?:mode=)?['"][wa]|write_text\(|write_bytes\(|writeFile(?:Sync)?\(/;
@@ -6,12 +7,36 @@ const SCRIPT_PATH =
 /** An expression or a message is not a path, and must not be stored as one. */
 const PATH_LIKE = /^[^\s|;&<>='"\\^$]+$|^(?:[A-Za-z]:|\.{0,2})[\\/][^|;&<>='"^$]*\w\.\w{1,8}$/;
 
-/** The files that a program changes, as far as its words show. Formatters are left out: they follow an edit. */
+/** Which commands change a package manager's own files, and those files. */
+const MANIFESTS: readonly (readonly [RegExp, string])[] = [
+  [/^go (?:get|mod (?:tidy|edit))\b/, "go.mod go.sum"],
+  [/^npm (?:(?:i|install) (?:-\S+ )*[^-\s]|(?:uninstall|update|version)\b)/, "package.json package-lock.json"],
+  [/^pnpm (?:add|remove|update)\b/, "package.json pnpm-lock.yaml"],
+  [/^yarn (?:add|remove|up|upgrade)\b/, "package.json yarn.lock"],
+  [/^bun (?:add|remove|update)\b/, "package.json bun.lock"],
+  [/^cargo (?:add|remove|update)\b/, "Cargo.toml Cargo.lock"],
+  [/^uv (?:add|remove|lock)\b/, "pyproject.toml uv.lock"],
+  [/^poetry (?:add|remove|update|lock)\b/, "pyproject.toml poetry.lock"],
+];
+const EDITS_IN_PLACE =
+  /(?:^| )(?:g?sed|perl) (?:-\S+ )*(?:-[0-9a-zE]*i|--in-place)|^git apply(?! --(?:check|stat))|^patch /;
+
+/**
+ * The files that a program changes, as far as its words show. A path that ends in "*" stands for files
+ * below a folder that only the running shell could name. Formatters are left out: they follow an edit.
+ */
 export function writtenFiles(program: Program): string[] {
-  return [...program.outputs, ...targets(program)]
+  const line = `${program.name} ${program.args.join(" ")}`.slice(0, 1000);
+  const manifests = / (?:-g|--global)\b/.test(line)
+    ? undefined
+    : MANIFESTS.find(([command]) => command.test(line))?.[1];
+  const named = [...program.outputs, ...targets(program), ...(manifests?.split(" ") ?? [])]
     .filter((word) => PATH_LIKE.test(word))
     .flatMap((word) => pathIn(program.cwd, word) ?? [])
     .filter((path) => !path.startsWith("/dev/"));
+  const isSweep =
+    named.length === 0 && /^(?:g?sed|perl|find|xargs|git|patch)$/.test(program.name) && EDITS_IN_PLACE.test(line);
+  return isSweep && program.cwd !== null && !line.includes("/tmp/") ? [resolveLogPath(program.cwd, "*")] : named;
 }
 
 function targets({ name, args, input }: Program): readonly string[] {
