@@ -23,7 +23,7 @@ export class Ledger {
     let database: Database.Database | undefined;
     try {
       createPrivately(path);
-      database = new Database(path, { timeout: BUSY_TIMEOUT_MS });
+      database = connect(path);
       const ledger = new Ledger(database, path);
       ledger.migrate(migrations);
       database.pragma("synchronous = NORMAL");
@@ -35,7 +35,7 @@ export class Ledger {
   }
 
   static inMemory(): Ledger {
-    const ledger = new Ledger(new Database(":memory:"), null);
+    const ledger = new Ledger(connect(":memory:"), null);
     ledger.migrate(MIGRATIONS);
     return ledger;
   }
@@ -118,6 +118,20 @@ export class Ledger {
     createPrivately(draft);
     this.database.prepare("VACUUM INTO ?").run(draft);
     renameSync(draft, path);
+  }
+}
+
+/** The first connection loads the native addon, which an install that skipped its scripts has not built. */
+function connect(path: string): Database.Database {
+  try {
+    return new Database(path, { timeout: BUSY_TIMEOUT_MS });
+  } catch (error) {
+    if (errorCode(error) !== "ERR_DLOPEN_FAILED" && !causeOf(error).includes("bindings file")) throw error;
+    throw new UserError(
+      `better-sqlite3 is not built for this Node (${process.version}): its install script was skipped, or Node has changed.`,
+      "Where spendlog is installed, run `npm install-scripts approve better-sqlite3` if your npm has that command, " +
+        "then `npm rebuild better-sqlite3 --ignore-scripts=false`.",
+    );
   }
 }
 
