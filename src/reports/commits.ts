@@ -39,7 +39,10 @@ export interface PullRow extends PullFields, Totals {
   /** The last request, as an ISO time. */
   readonly lastActive: string | null;
   readonly commitCount: number;
+  /** Those whose work is in its commits. With `branchSessions` they sum to the row. */
   readonly sessions: readonly SessionLink[];
+  /** Those that only worked on its branch: reviews, questions and dead ends. */
+  readonly branchSessions: readonly SessionLink[];
 }
 
 export interface Pulls extends GitList {
@@ -67,7 +70,7 @@ export async function pulls(books: Books, query: Query, choice: ListChoice): Pro
     project: books.projects.nameOf(group[0]?.landing?.project),
     lastActive: timesOf(group).endedAt,
     commitCount: distinct(group.map(({ landing }) => landing?.change)).length,
-    sessions: sessionLinks(group),
+    ...splitSessions(sessionLinks(group)),
   });
   const inPulls = spends.filter(({ landing }) => landing?.pull);
   const prs = rowsBy(inPulls, ({ landing }) => landing?.pull as PullRequest, describe).sort(
@@ -78,4 +81,11 @@ export async function pulls(books: Books, query: Query, choice: ListChoice): Pro
     "committed outside a pull request",
   );
   return reportOf(books, query.period, spends, { project, prs, unattributed });
+}
+
+function splitSessions(links: readonly SessionLink[]): Pick<PullRow, "sessions" | "branchSessions"> {
+  return {
+    sessions: links.filter(({ matchedBy }) => matchedBy !== "branch"),
+    branchSessions: links.filter(({ matchedBy }) => matchedBy === "branch"),
+  };
 }

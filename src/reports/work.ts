@@ -1,7 +1,8 @@
 import { distinct } from "../core/collections.js";
 import { UserError } from "../core/user-error.js";
 import type { Focus } from "../git/attribution/attribution.js";
-import { type Survey, standing } from "../git/attribution/survey.js";
+import type { Survey } from "../git/attribution/survey.js";
+import { standing } from "../git/history/rewrites.js";
 import type { Change } from "../git/landing.js";
 import { GitError } from "../git/local/runner.js";
 import { attributionOf, spendByLanding } from "./attributed.js";

@@ -4,14 +4,14 @@ import type { Ledger } from "../../ledger/ledger.js";
 import { editsSince, sightings } from "../../ledger/read/activity.js";
 import type { StoredScope } from "../../ledger/read/scopes.js";
 import type { UsageReader } from "../../ledger/read/usage.js";
-import type { ForgePull, PullSighting } from "../history/pull-requests.js";
+import type { ForgePull } from "../history/pull-requests.js";
 import { GitError } from "../local/runner.js";
 import type { Disk } from "../repository.js";
 import type { CommitSighting } from "./claims.js";
 import { type Codebase, Codebases } from "./codebases.js";
-import { LONGEST_WAIT_MS, type LocatedEdit } from "./edit-matches.js";
+import { type LocatedEdit, SQUASH_WAIT_MS } from "./edit-matches.js";
 import { type Allotment, allot } from "./shares.js";
-import { type Survey, survey } from "./survey.js";
+import { type Survey, survey, type Traces } from "./survey.js";
 
 export interface AttributionSources {
   readonly ledger: Ledger;
@@ -64,11 +64,12 @@ export class Attribution {
       for (const codebase of distinct([homes.some(({ checkout }) => !checkout) ? codebases.current : null, ...homes]))
         await codebases.adoptInto(codebase);
 
-    const edits = this.locateEdits(usage.earliestIn(scopes) - LONGEST_WAIT_MS);
+    const edits = this.locateEdits(usage.earliestIn(scopes) - SQUASH_WAIT_MS);
     const commits = groupBy(this.commits, ({ scope }) => codebases.ofScope(scope));
     const pulls = groupBy(sightings(ledger, usage.scopes, "pull-request"), ({ scope }) => codebases.ofScope(scope));
     const visits = [
       ...scopes.map((scope) => ({ scope, codebase: codebases.ofScope(scope) })),
+      ...this.commits.map(({ scope }) => ({ scope, codebase: codebases.ofScope(scope) })),
       ...[...edits].flatMap(([codebase, own]) =>
         distinct(own.map(({ scope }) => scope)).map((scope) => ({ scope, codebase })),
       ),
@@ -83,11 +84,18 @@ export class Attribution {
       ...visits.map(({ scope, codebase }) => (sessions.has(scope.sessionKey) ? codebase : null)),
     ]);
 
+    const strayHomes = groupBy(
+      usage.scopes.ofSameSessions((commits.get(null) ?? []).map(({ scope }) => scope)),
+      ({ sessionKey }) => sessionKey,
+    );
     const surveys = new Map<Codebase, Survey>();
     for (const codebase of needed) {
       const traces = {
         edits: edits.get(codebase) ?? [],
         commits: commits.get(codebase) ?? [],
+        strayCommits: (commits.get(null) ?? []).filter(({ scope }) =>
+          strayHomes.get(scope.sessionKey)?.some((home) => codebases.ofScope(home) === codebase),
+        ),
         pulls: pulls.get(codebase) ?? [],
       };
       surveys.set(codebase, await this.survey(codebase, traces, focus?.codebase === codebase ? focus : null));
@@ -123,7 +131,7 @@ export class Attribution {
 
   private async survey(
     codebase: Codebase,
-    seen: { edits: LocatedEdit[]; commits: CommitSighting[]; pulls: PullSighting[] },
+    seen: Pick<Traces, "edits" | "commits" | "strayCommits" | "pulls">,
     focus: Focus | null,
   ): Promise<Survey> {
     const { usage, disk, host, authors, warnings } = this.sources;

@@ -25,7 +25,8 @@ const DAY_MS = 86_400_000;
 /** Ties each commit command to a change. One whose commit is gone from the repository is added to the history. */
 export function claimCommits(
   history: History,
-  sightings: readonly CommitSighting[],
+  own: readonly CommitSighting[],
+  strays: readonly CommitSighting[],
   found: ReadonlyMap<string, Commit>,
 ): Claim[] {
   const matcher = new Matcher(history);
@@ -38,8 +39,10 @@ export function claimCommits(
     (sighting) => [matcher.fromLog(sighting), "sha"],
     (sighting) => [matcher.bySquash(sighting), "squash"],
   ];
-  for (const step of steps) {
-    for (const sighting of sightings) {
+  const sightings = [...own, ...strays].sort((a, b) => a.time - b.time);
+  for (const [rank, step] of steps.entries()) {
+    // A stray may be in any repository, so only its subject and time together will do.
+    for (const sighting of rank <= 1 ? sightings : own) {
       if (claims.has(sighting)) continue;
       const [change, match] = step(sighting);
       if (!change) continue;

@@ -1,6 +1,7 @@
 import { groupBy, memoized } from "../../core/collections.js";
 import type { StoredScope } from "../../ledger/read/scopes.js";
 import type { StoredRequest } from "../../ledger/read/usage.js";
+import { isSquash } from "../history/rewrites.js";
 import { type Change, type Landing, strongest } from "../landing.js";
 import type { Codebase } from "./codebases.js";
 import { type Mark, type Stretch, stretchesOf } from "./stretches.js";
@@ -36,7 +37,11 @@ export function allot(requests: readonly StoredRequest[], marks: readonly Mark[]
       const { codebase, history, pullAt } = surveys.of((own[0] as Mark).codebase);
       const logged = surveys.ofScope(scope)?.codebase === codebase ? (own.at(-1)?.scope.branch ?? scope.branch) : null;
       const branch =
-        history.featureBranchOf(change) ?? change.madeOn ?? logged ?? (change.merged ? history.defaultBranch : null);
+        own.findLast(({ branch }) => branch !== null)?.branch ??
+        (isSquash(change) ? logged : null) ??
+        change.madeOn ??
+        logged ??
+        (change.merged ? history.defaultBranch : null);
       const pull = change.pull ?? (change.madeOn === null ? pullAt(branch, change.authoredAt) : null);
       const landing = { project: codebase.project, change, branch, pull, matchedBy: evidenceFor(change), reason: null };
       return { landing, weight: own.reduce((sum, { lines }) => sum + (lines ?? 0), 0) || 1 };

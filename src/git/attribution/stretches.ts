@@ -15,6 +15,8 @@ export interface Mark {
   readonly lines: number | null;
   readonly change: Change | null;
   readonly matchedBy: Match | null;
+  /** The branch that the commit was work on, unless that is the default branch or not known. */
+  readonly branch: string | null;
 }
 
 /** Requests that share a fate: a turn, or the part of one that ends in a commit command. */

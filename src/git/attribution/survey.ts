@@ -1,4 +1,4 @@
-import { countWhile, distinct } from "../../core/collections.js";
+import { countWhile, distinct, groupBy, leastBy, memoized } from "../../core/collections.js";
 import { History, NO_HISTORY } from "../history/history.js";
 import {
   addForgePulls,
@@ -8,12 +8,15 @@ import {
   pullFinder,
   spreadThroughBranches,
 } from "../history/pull-requests.js";
-import { traceRewrites } from "../history/rewrites.js";
-import { type Change, type Match, type PullRequest, weakestMatch } from "../landing.js";
+import { isSquash, standing, traceRewrites } from "../history/rewrites.js";
+import type { Change, Match, PullRequest } from "../landing.js";
 import type { Repository } from "../repository.js";
+import { authorship } from "./authorship.js";
+import { capturesOf } from "./captures.js";
 import { type Claim, type CommitSighting, claimCommits } from "./claims.js";
 import type { Codebase } from "./codebases.js";
-import { LONGEST_WAIT_MS, type LocatedEdit, matchEdits } from "./edit-matches.js";
+import { LONGEST_WAIT_MS, type LocatedEdit, matchEdits, SQUASH_WAIT_MS } from "./edit-matches.js";
+import { traceSilentSquashes } from "./silent-squashes.js";
 import type { Mark } from "./stretches.js";
 
 /** What the logs show of work in one codebase. Each list is oldest first. */
@@ -23,6 +26,8 @@ export interface Traces {
   readonly branches: readonly string[];
   readonly edits: readonly LocatedEdit[];
   readonly commits: readonly CommitSighting[];
+  /** Commits that its sessions made in folders of which nothing is known, such as a temporary worktree. */
+  readonly strayCommits: readonly CommitSighting[];
   readonly pulls: readonly PullSighting[];
   readonly forgePulls: readonly ForgePull[];
 }
@@ -48,27 +53,29 @@ export async function survey(
 ): Promise<Survey> {
   const found = (await repository?.find(distinct(traces.commits.map(({ sha }) => sha)))) ?? new Map();
   const history = new History((await repository?.snapshot(traces.since)) ?? NO_HISTORY);
-  const claims = claimCommits(history, traces.commits, found);
+  const claims = claimCommits(history, traces.commits, traces.strayCommits, found);
   addForgePulls(history, traces.forgePulls);
   addSightings(history, traces.pulls, codebase.remotes, (sighting) => branchOfSession(sighting, claims, history));
   traceRewrites(history);
   spreadThroughBranches(history);
 
-  const isOwn = ownershipTest(history, claims, authors);
+  const { isOwn, mayBeBy } = authorship(history, claims, authors);
   const claimed = new Set(claims.map(({ change }) => change));
-  const candidates = history.changes.filter((change) => {
-    if (change.copies.length === 0) return false;
-    return (
-      claimed.has(change) ||
-      (change.copies[0]?.parents.length !== 2 && isOwn(change) && followsAnEdit(change, traces.edits))
-    );
-  });
-  const listed = (await repository?.files(candidates.map(({ sha }) => sha))) ?? new Map();
-  const files = new Map(
-    candidates.flatMap((change) => (listed.has(change.sha) ? [[change, listed.get(change.sha)]] : [])),
+  const candidates = history.changes.filter(
+    (change) =>
+      change.copies.length > 0 && (claimed.has(change) || (isOwn(change) && couldHoldEdits(change, traces.edits))),
   );
-  const matches = matchEdits({ history, edits: traces.edits, claims, files, isOwn });
+  const listed = await repository?.files(candidates.map(({ sha }) => sha));
+  const files = new Map(
+    candidates.flatMap((change) => (listed?.has(change.sha) ? [[change, listed.get(change.sha) ?? []]] : [])),
+  );
+  const matches = matchEdits({ history, edits: traces.edits, captures: capturesOf(history, claims, files), mayBeBy });
+  learnFromEdits(history, claims, matches, files);
 
+  const target = (change: Change, matchedBy: Match) => {
+    const landed = standing(change, matchedBy);
+    return { ...landed, branch: history.featureBranchOf(change) ?? history.featureBranchOf(landed.change) };
+  };
   const marks: Mark[] = [
     ...claims.map(({ sighting: { scope, time, turn }, change, matchedBy }) => ({
       scope,
@@ -76,13 +83,15 @@ export async function survey(
       turn,
       codebase,
       lines: null,
-      ...standing(change, matchedBy),
+      ...target(change, matchedBy),
     })),
-    ...traces.edits.map((edit) => {
+    ...traces.edits.flatMap((edit) => {
       const { scope, time, turn } = edit;
-      const change = matches.get(edit);
-      const target = change ? standing(change, "files") : { change: null, matchedBy: null };
-      return { scope, time, turn, codebase, lines: Math.max(1, edit.linesAdded + edit.linesRemoved), ...target };
+      const targets = matches.get(edit)?.map((change) => target(change, "files")) ?? [
+        { change: null, matchedBy: null, branch: null },
+      ];
+      const lines = Math.max(1, Math.round((edit.linesAdded + edit.linesRemoved) / targets.length));
+      return targets.map((each) => ({ scope, time, turn, codebase, lines, ...each }));
     }),
   ];
   const printed = claims.flatMap(({ sighting: { sha }, change }) => (sha ? [[sha, change] as const] : []));
@@ -97,17 +106,39 @@ export async function survey(
   };
 }
 
-/** Spend stays on a commit while any ref leads to it, and otherwise goes to what replaced it. */
-export function standing(change: Change, matchedBy: Match): { change: Change; matchedBy: Match } {
-  let at = { change, matchedBy };
-  for (let hops = 0; !at.change.reachable && at.change.successor && hops < 100; hops++) {
-    const next = at.change.successor;
-    at = { change: next.change, matchedBy: weakestMatch(at.matchedBy, next.matchedBy) };
+/** Edits show what git no longer can: the files of a lost commit, and the branch behind a squash. */
+function learnFromEdits(
+  history: History,
+  claims: readonly Claim[],
+  matches: ReadonlyMap<LocatedEdit, readonly Change[]>,
+  files: ReadonlyMap<Change, readonly string[]>,
+): void {
+  const editsOf = groupBy(
+    [...matches].flatMap(([edit, changes]) => changes.map((change) => ({ edit, change }))),
+    ({ change }) => change,
+  );
+  const claimsOf = groupBy(claims, ({ change }) => change);
+  const edited = (change: Change) => (editsOf.get(change) ?? []).map(({ edit }) => edit);
+  traceSilentSquashes(history, {
+    filesOf: memoized((change) => new Set(files.get(change) ?? edited(change).map(({ file }) => file))),
+    sessionsOf: memoized((change) => {
+      const sightings = (claimsOf.get(change) ?? []).map(({ sighting }) => sighting);
+      return new Set([...edited(change), ...sightings].map(({ scope }) => scope.sessionKey));
+    }),
+  });
+  for (const [pull, changes] of groupBy(editsOf.keys(), (change) => change.pull)) {
+    if (!pull || pull.branch !== null) continue;
+    const branches = changes.flatMap(edited).map(({ scope }) => scope.branch);
+    const votes = groupBy(
+      branches.filter((branch) => branch !== null && !history.isDefault(branch)),
+      (branch) => branch,
+    );
+    pull.branch = leastBy(votes, ([, cast]) => -cast.length)?.[0] ?? null;
   }
-  return at;
+  spreadThroughBranches(history);
 }
 
-/** What git printed at the session's last commit outranks the branch in the log. */
+/** A log that says the default branch may be behind what git printed at the session's last commit. */
 function branchOfSession({ scope, time }: PullSighting, claims: readonly Claim[], history: History): string | null {
   if (scope.branch !== null && !history.isDefault(scope.branch)) return scope.branch;
   const last = claims.findLast(
@@ -116,24 +147,11 @@ function branchOfSession({ scope, time }: PullSighting, claims: readonly Claim[]
   return last ? history.featureBranchOf(last.change) : null;
 }
 
-/** With no identity configured, any commit may be the user's. */
-function ownershipTest(
-  { snapshot }: History,
-  claims: readonly Claim[],
-  authors: readonly string[],
-): (change: Change) => boolean {
-  const configured = [...snapshot.identity, ...authors];
-  if (configured.length === 0) return () => true;
-  const proven = claims.filter(({ sighting, matchedBy }) => matchedBy === "sha" && sighting.action === "commit");
-  const emails = proven.flatMap(({ change }) => change.copies[0]?.authorEmail ?? []);
-  const own = new Set([...configured, ...emails].map((name) => name.toLowerCase()));
-  return ({ copies: [commit] }) =>
-    !commit || own.has(commit.authorEmail.toLowerCase()) || own.has(commit.authorName.toLowerCase());
-}
-
-function followsAnEdit({ authoredAt, copies }: Change, edits: readonly LocatedEdit[]): boolean {
+function couldHoldEdits(change: Change, edits: readonly LocatedEdit[]): boolean {
+  const { authoredAt, copies } = change;
+  if ((copies[0]?.parents.length ?? 0) > 1) return false;
   return [authoredAt, ...copies.map(({ committedAt }) => committedAt)].some((time) => {
     const last = edits[countWhile(edits, (edit) => edit.time < time + 1000) - 1];
-    return last !== undefined && time - last.time <= LONGEST_WAIT_MS;
+    return last !== undefined && time - last.time <= (isSquash(change) ? SQUASH_WAIT_MS : LONGEST_WAIT_MS);
   });
 }

@@ -1,6 +1,6 @@
 import { groupBy, leastBy, memoized } from "../../core/collections.js";
 import { subjectFingerprint } from "../../core/fingerprint.js";
-import type { Change } from "../landing.js";
+import { type Change, type Match, weakestMatch } from "../landing.js";
 import type { History } from "./history.js";
 
 /** How long a branch may wait for its squash. */
@@ -51,10 +51,20 @@ export function haveSameAuthor({ copies: [a] }: Change, { copies: [b] }: Change)
   return a !== undefined && (a.authorEmail === b?.authorEmail || a.authorName === b?.authorName);
 }
 
-export function joinSquash(history: History, original: Change, squash: Change): void {
-  original.successor = { change: squash, matchedBy: "squash" };
+export function joinSquash(history: History, original: Change, squash: Change, matchedBy: Match = "squash"): void {
+  original.successor = { change: squash, matchedBy };
   if (!squash.pull) return;
   original.pull ??= squash.pull;
   squash.pull.branch ??= history.featureBranchOf(original);
   squash.heldBy ??= squash.pull.branch;
+}
+
+/** Spend stays on a commit while any ref leads to it, and otherwise goes to what replaced it. */
+export function standing(change: Change, matchedBy: Match): { change: Change; matchedBy: Match } {
+  let at = { change, matchedBy };
+  for (let hops = 0; !at.change.reachable && at.change.successor && hops < 100; hops++) {
+    const next = at.change.successor;
+    at = { change: next.change, matchedBy: weakestMatch(at.matchedBy, next.matchedBy) };
+  }
+  return at;
 }

@@ -18,12 +18,13 @@ const MANIFESTS: readonly (readonly [RegExp, string])[] = [
   [/^uv (?:add|remove|lock)\b/, "pyproject.toml uv.lock"],
   [/^poetry (?:add|remove|update|lock)\b/, "pyproject.toml poetry.lock"],
 ];
+const FORMATS = /^(?:gofmt|goimports|prettier|eslint|biome|ruff) (?:.* )?(?:-w|--write|--fix)\b/;
 const EDITS_IN_PLACE =
   /(?:^| )(?:g?sed|perl) (?:-\S+ )*(?:-[0-9a-zE]*i|--in-place)|^git apply(?! --(?:check|stat))|^patch /;
 
 /**
  * The files that a program changes, as far as its words show. A path that ends in "*" stands for files
- * below a folder that only the running shell could name. Formatters are left out: they follow an edit.
+ * below a folder that only the running shell could name.
  */
 export function writtenFiles(program: Program): string[] {
   const line = `${program.name} ${program.args.join(" ")}`.slice(0, 1000);
@@ -42,6 +43,7 @@ export function writtenFiles(program: Program): string[] {
 function targets({ name, args, input }: Program): readonly string[] {
   const operands = args.filter((arg) => arg !== "" && !arg.startsWith("-"));
   if (/^(?:rm|mv|touch|tee)$/.test(name)) return operands;
+  if (FORMATS.test(`${name} ${args.join(" ")}`)) return operands.filter((word) => /\w\.\w{1,8}$/.test(word));
   if (name === "cp") return operands.slice(-1);
   if (/^(?:g?sed|perl)$/.test(name)) {
     if (!args.some((arg) => /^(?:-[0-9a-zE]*i|--in-place)/.test(arg))) return [];

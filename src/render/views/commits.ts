@@ -78,6 +78,7 @@ export function commitsView(report: Commits, calendar: Calendar): View {
 
 export function pullsView(report: Pulls, calendar: Calendar): View {
   const rows = withReasons(report.prs, report.unattributed);
+  const everySession = ({ sessions = [], branchSessions = [] }: Partial<PullRow>) => [...sessions, ...branchSessions];
   const table = () =>
     tableOf(rows, [
       { title: "PR", cell: ({ number }) => (number ? `#${number}` : "") },
@@ -88,7 +89,12 @@ export function pullsView(report: Pulls, calendar: Calendar): View {
         spare: 2,
         cell: ({ number, mergedAt }) => (mergedAt ? localDay(mergedAt, calendar) : number ? NONE : ""),
       },
-      { title: "Sessions", align: "right", spare: 3, cell: ({ sessions }) => String(sessions?.length ?? "") },
+      {
+        title: "Sessions",
+        align: "right",
+        spare: 3,
+        cell: (row) => (row.number ? String(everySession(row).length) : ""),
+      },
       { title: "Commits", align: "right", spare: 1, cell: ({ commitCount }) => String(commitCount ?? "") },
       costColumn(report.totals),
     ]);
@@ -102,7 +108,10 @@ export function pullsView(report: Pulls, calendar: Calendar): View {
         branch: ({ branch }) => branch,
         mergedAt: ({ mergedAt }) => mergedAt,
         commitCount: ({ commitCount }) => commitCount,
-        sessions: ({ sessions }) => sessions?.map(({ id }) => id).join(" "),
+        sessions: (row) =>
+          everySession(row)
+            .map(({ id }) => id)
+            .join(" "),
       }),
   };
 }
