@@ -98,7 +98,7 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
     {
       usage: "purge",
       summary: "delete spend from the ledger for good",
-      flags: [...PERIOD_FLAGS, "project", "source", ...OUTPUT_FLAGS.filter((flag) => flag !== "demo")],
+      flags: [...PERIOD_FLAGS, "project", "source", ...OUTPUT_FLAGS],
       options: [new Option("-y, --yes", "do not ask first")],
       load: () => import("./commands/purge.js"),
     },
@@ -128,7 +128,7 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
     {
       usage: "init",
       summary: "write a commented .spendlog.toml",
-      flags: ["color"],
+      flags: ["color", "demo"],
       load: () => import("./commands/init.js"),
     },
   ],

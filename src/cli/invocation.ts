@@ -16,6 +16,8 @@ import type { CommonFlags, Format } from "./flags.js";
 import { say, scanProgress } from "./messages.js";
 import { print } from "./output.js";
 
+const DEMO_NOTICE = "Demo data: generated, not your own spend.";
+
 export interface Opened {
   readonly books: Books;
   readonly query: Query;
@@ -36,6 +38,9 @@ export class Invocation<Own = object> {
     this.host = { home: homedir(), cwd: currentFolder(), platform: process.platform, env: process.env, now: Date.now };
     if (flags.json && flags.format !== undefined && flags.format !== "json") {
       throw new UserError(`--json and --format ${flags.format} disagree.`, "Give one of them.");
+    }
+    if (flags.demo && "allowNetwork" in flags) {
+      throw new UserError("--allow-network does not go with --demo.", "Leave one of them out.");
     }
     this.format = flags.json ? "json" : (flags.format ?? "table");
   }
@@ -77,8 +82,12 @@ export class Invocation<Own = object> {
 
   /** Data goes to stdout in the format asked for, and its warnings to stderr. */
   async show<Data extends Pick<Report, "warnings">>(data: Data, view: (data: Data) => View): Promise<void> {
-    await print(data, () => view(data), this.format, this.flags.color);
-    say(...data.warnings.map((warning) => `warning: ${warning}`));
+    const { demo, color } = this.flags;
+    const shown = demo ? { ...data, warnings: [DEMO_NOTICE, ...data.warnings] } : data;
+    await print(shown, () => (demo ? markedAsDemo(view(data)) : view(data)), this.format, color);
+    // A page says so itself.
+    const { warnings } = this.format === "table" || this.format === "markdown" ? data : shown;
+    say(...warnings.map((warning) => `warning: ${warning}`));
   }
 
   private filter(): Filter {
@@ -91,6 +100,13 @@ export class Invocation<Own = object> {
     });
     return { projects: project, sources, models: model, branches: branch, users: user, tags: tag };
   }
+}
+
+function markedAsDemo(view: View): View {
+  return {
+    ...view,
+    blocks: () => [{ kind: "paragraph", text: { text: DEMO_NOTICE, tone: "warning" } }, ...view.blocks()],
+  };
 }
 
 /** A shell can stay in a worktree that has been removed. */

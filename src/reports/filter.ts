@@ -1,5 +1,4 @@
 import { memoized } from "../core/collections.js";
-import { checkoutAround } from "../ledger/places/checkout.js";
 import type { StoredScope } from "../ledger/read/scopes.js";
 import type { StoredService, Usage } from "../ledger/read/usage.js";
 import type { Books, Filter } from "./books.js";
@@ -8,7 +7,7 @@ import { UNATTRIBUTED } from "./project-names.js";
 export function projectsMeant(books: Books, wanted: readonly string[]): string[] {
   return wanted.flatMap((name) => {
     if (name === UNATTRIBUTED) return name;
-    const found = books.projects.matching(name, books.host, (folder) => checkoutAround(folder)?.project);
+    const found = books.projects.matching(name, books.host);
     if (found.length === 0)
       books.warnings.add(`No project is called "${name}". \`spendlog projects --period all\` lists them.`);
     return found;

@@ -5,6 +5,7 @@ import type { Host } from "../core/host.js";
 import { counted } from "../core/words.js";
 import type { Disk } from "../git/repository.js";
 import type { Ledger } from "../ledger/ledger.js";
+import { checkoutAround } from "../ledger/places/checkout.js";
 import { UsageReader } from "../ledger/read/usage.js";
 import type { Scan } from "../ledger/scan/scan.js";
 import { loadPricer } from "../pricing/pricer.js";
@@ -39,7 +40,10 @@ export function booksOf(ledger: Ledger, host: Host, settings: Settings, calendar
     ledger,
     usage,
     pricer,
-    projects: new ProjectNames([...usage.scopes.places.values()]),
+    projects: new ProjectNames(
+      [...usage.scopes.places.values()],
+      (folder) => (disk ?? { checkoutAround }).checkoutAround(folder)?.project,
+    ),
     disk: () => openDisk(null),
     warnings: new Set(pricer.warnings),
   };

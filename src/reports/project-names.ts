@@ -11,7 +11,11 @@ export const UNATTRIBUTED = "unattributed";
 export class ProjectNames {
   private readonly names = new Map<string, string>();
 
-  constructor(private readonly places: readonly Place[]) {
+  /** `projectAround` finds the repository of a folder that no log names. */
+  constructor(
+    private readonly places: readonly Place[],
+    private readonly projectAround: (folder: string) => string | undefined,
+  ) {
     let unnamed = distinct(places.map(({ project }) => project));
     for (let depth = 1; unnamed.length > 0; depth++) {
       const groups = groupBy(unnamed, (path) => tailOf(path, depth));
@@ -30,8 +34,8 @@ export class ProjectNames {
     return project ? (this.names.get(project) ?? tailOf(project, 1)) : UNATTRIBUTED;
   }
 
-  /** The projects that a name or a path means. `projectAround` finds the repository of a folder on disk. */
-  matching(wanted: string, host: Host, projectAround: (folder: string) => string | undefined): string[] {
+  /** The projects that a name or a path means. */
+  matching(wanted: string, host: Host): string[] {
     const all = [...this.names.keys()];
     const named = all.filter((path) => this.names.get(path) === wanted);
     if (named.length > 0) return named;
@@ -45,7 +49,7 @@ export class ProjectNames {
     const spellings = [wanted, folder].map(comparablePath);
     const isMeant = (path: string) => spellings.includes(comparablePath(path));
     const known = this.places.filter((place) => isMeant(place.cwd) || isMeant(place.project));
-    return distinct(known.length > 0 ? known.map(({ project }) => project) : [projectAround(folder)]);
+    return distinct(known.length > 0 ? known.map(({ project }) => project) : [this.projectAround(folder)]);
   }
 }
 

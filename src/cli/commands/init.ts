@@ -5,8 +5,14 @@ import { PROJECT_TEMPLATE } from "../../config/template.js";
 import { causeOf, errorCode, UserError } from "../../core/user-error.js";
 import { plainText } from "../../render/plain-text.js";
 import type { Invocation } from "../invocation.js";
+import { say } from "../messages.js";
 
-export async function run({ host }: Invocation): Promise<void> {
+export async function run({ host, flags }: Invocation): Promise<void> {
+  if (flags.demo) {
+    process.stdout.write(PROJECT_TEMPLATE);
+    say(`This is a demo, so ${PROJECT_FILE} was printed and not written.`);
+    return;
+  }
   const { folders, inRepository } = projectFolders(host);
   const path = join((inRepository && folders.at(-1)) || host.cwd, PROJECT_FILE);
   try {

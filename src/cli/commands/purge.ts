@@ -47,7 +47,7 @@ export async function run(invocation: Invocation<{ yes?: boolean }>): Promise<vo
       () => say("Waiting for another spendlog."),
       () => purge(ledger, scopes, query.period),
     );
-    rmSync(join(settings.dataDir, MEMORY_FOLDER), { recursive: true, force: true });
+    if (ledger.path !== null) rmSync(join(settings.dataDir, MEMORY_FOLDER), { recursive: true, force: true });
   }
   const text = totals.requests > 0 ? `Purged ${what}.` : "No spend matches.";
   await invocation.show(report, () => ({
