@@ -96,6 +96,12 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
   ],
   Data: [
     {
+      usage: "import <files...>",
+      summary: "add usage from files, or with - from standard input",
+      flags: ["format", "json", "color", "config"],
+      load: () => import("./commands/import.js"),
+    },
+    {
       usage: "purge",
       summary: "delete spend from the ledger for good",
       flags: [...PERIOD_FLAGS, "project", "source", ...OUTPUT_FLAGS],

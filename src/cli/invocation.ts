@@ -73,7 +73,7 @@ export class Invocation<Own = object> {
     }
     this.ledger = Ledger.open(settings.dataDir);
     const progress = scanProgress();
-    const scanned = await scan(this.ledger, this.host, progress).finally(progress.done);
+    const scanned = await scan(this.ledger, this.host, progress, settings.paths).finally(progress.done);
     this.ledger.holdSnapshot();
     const books = booksOf(this.ledger, this.host, settings, calendar);
     for (const warning of scanWarnings(books, scanned)) books.warnings.add(warning);

@@ -38,7 +38,7 @@ function addCommand(program: Command, group: string, spec: CommandSpec): void {
   // A mistyped command arrives as an argument of the default one.
   if (spec.isDefault && !parent) command.allowExcessArguments();
   command.action(async () => {
-    if (command.args.length > command.registeredArguments.length)
+    if (command.registeredArguments.length === 0 && command.args.length > 0)
       throw await unknownCommand(program, command.args[0] ?? "");
     const stray = program.options.find(
       (option) => program.getOptionValueSource(option.attributeName()) === "cli" && !takes(option),

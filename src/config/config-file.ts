@@ -1,6 +1,7 @@
 import { dirname, resolve } from "node:path";
 import * as v from "valibot";
 import { Calendar } from "../core/calendar.js";
+import { pathWithin } from "../core/log-paths.js";
 import { UserError } from "../core/user-error.js";
 import { ratesTable } from "./rate-overrides.js";
 import { checked, readToml, table } from "./table-reader.js";
@@ -18,6 +19,7 @@ function succeeds(attempt: (text: string) => unknown): (text: string) => boolean
 
 const words = v.pipe(v.string("must be text in quotes"), v.trim(), v.nonEmpty("must not be empty"));
 const address = v.pipe(words, v.regex(/^https?:\/\/\S+$/, "must be an http or https address"));
+const pathList = v.optional(v.array(words, 'must be a list, such as ["logs/llm.ndjson"]'));
 const isZone = succeeds((name) => new Calendar(name));
 const isPattern = succeeds((pattern) => new RegExp(pattern));
 
@@ -26,6 +28,7 @@ const configFile = table({
   data_dir: v.optional(words),
   rates: v.optional(ratesTable),
   feeds: v.optional(table({ genai_prices: v.optional(address), litellm: v.optional(address) })),
+  paths: v.optional(table({ aider: pathList, cursor: pathList, ndjson: pathList })),
   git: v.optional(
     table({
       authors: v.optional(v.array(words, 'must be a list, such as ["me@example.com"]')),
@@ -48,6 +51,19 @@ export function readConfigFile(path: string, { trusted, home }: { trusted: boole
       "Move it to your own config file. `spendlog doctor` shows where that is.",
     );
   }
-  const dataDir = content.data_dir?.replace(/^~(?=$|[\\/])/, () => home);
-  return { ...content, data_dir: dataDir && resolve(dirname(path), dataDir) };
+  const absolute = (typed: string) =>
+    resolve(
+      dirname(path),
+      typed.replace(/^~(?=$|[\\/])/, () => home),
+    );
+  const paths = Object.entries(content.paths ?? {}).map(([source, list = []]) => [source, list.map(absolute)] as const);
+  const outside = trusted
+    ? undefined
+    : paths.find(([, list]) => list.some((each) => pathWithin(dirname(path), each) === null));
+  if (outside)
+    throw new UserError(
+      `${path}: paths.${outside[0]} cannot lead outside the project.`,
+      "Move it to your own config file. `spendlog doctor` shows where that is.",
+    );
+  return { ...content, data_dir: content.data_dir && absolute(content.data_dir), paths: Object.fromEntries(paths) };
 }

@@ -17,6 +17,8 @@ export interface Settings {
   /** Later ones win. */
   readonly rates: readonly RateOverrides[];
   readonly feeds: { readonly genaiPrices?: string; readonly litellm?: string };
+  /** More places to look for logs, by source. */
+  readonly paths: Readonly<Record<string, readonly string[]>>;
   /** Your other author emails and names, besides those in git's config. */
   readonly authors: readonly string[];
   readonly ticketPattern: string | undefined;
@@ -68,9 +70,18 @@ export async function loadSettings(
       genaiPrices: last((content) => content.feeds?.genai_prices),
       litellm: last((content) => content.feeds?.litellm),
     },
+    paths: mergedPaths(contents),
     authors: contents.flatMap((content) => content.git?.authors ?? []),
     ticketPattern: last((content) => content.git?.ticket_pattern),
   };
+}
+
+function mergedPaths(contents: readonly ConfigFile[]): Settings["paths"] {
+  const paths: Record<string, string[]> = {};
+  for (const [source, list = []] of contents.flatMap((content) => Object.entries(content.paths ?? {}))) {
+    paths[source] = [...(paths[source] ?? []), ...list];
+  }
+  return paths;
 }
 
 /** The folder and those above it, up to the repository's root. Outside a repository, up to the home folder. */

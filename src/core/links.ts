@@ -1,4 +1,4 @@
-import type { Fingerprint, Scope } from "./events.js";
+import type { EventTime, Fingerprint, Scope } from "./events.js";
 
 // A parser sees one file. Links are what it tells the ledger so that events from several files can
 // be put together, in whatever order those files are read.
@@ -47,4 +47,21 @@ export interface FinalOutputLink {
   readonly output: number;
 }
 
-export type Link = ThreadLink | PlaceLink | ReadingLink | FinalOutputLink;
+/**
+ * One record's view of a request that another file may describe too, under no shared id. It counts
+ * for nothing until its source's reconciler has made requests of all its observations together.
+ */
+export interface Observation<Detail = unknown> {
+  readonly kind: "observation";
+  readonly id: Fingerprint;
+  readonly scope: Scope;
+  readonly time: EventTime;
+  /** It stands for a request, not for a fact about others. */
+  readonly isRequest: boolean;
+  /** Of two with one id, the higher rank stays; of equals, the one read last. */
+  readonly rank: number;
+  /** JSON, with no log text. */
+  readonly detail: Detail;
+}
+
+export type Link = ThreadLink | PlaceLink | ReadingLink | FinalOutputLink | Observation;

@@ -4,6 +4,7 @@ import type { Ledger } from "./ledger.js";
 import { idList, type StoredScope } from "./read/scopes.js";
 import { rebuildSlices } from "./write/slices.js";
 
+const SCOPED_TABLES = [...EVENT_TABLES, "observations"];
 const CHOSEN = `scope IN (SELECT value FROM json_each(@scopes))
   AND iif(time IS NULL, @undated, time >= @from AND time < @to)`;
 
@@ -11,7 +12,7 @@ const CHOSEN = `scope IN (SELECT value FROM json_each(@scopes))
 export function purge(ledger: Ledger, scopes: readonly StoredScope[], span: TimeSpan): number {
   const choice = { scopes: idList(scopes), from: span.from, to: span.to, undated: Number(span.undated) };
   const [requests = 0] = ledger.write(() => {
-    const deleted = EVENT_TABLES.map((table) => {
+    const deleted = SCOPED_TABLES.map((table) => {
       ledger.sql(`INSERT OR IGNORE INTO purged SELECT key FROM ${table} WHERE ${CHOSEN}`).run(choice);
       return ledger.sql(`DELETE FROM ${table} WHERE ${CHOSEN}`).run(choice).changes;
     });
@@ -29,7 +30,7 @@ export function purge(ledger: Ledger, scopes: readonly StoredScope[], span: Time
 }
 
 function removeUnusedNames(ledger: Ledger, scopes: string): void {
-  const unused = EVENT_TABLES.map((table) => `NOT EXISTS (SELECT 1 FROM ${table} WHERE scope = scopes.id)`).join(
+  const unused = SCOPED_TABLES.map((table) => `NOT EXISTS (SELECT 1 FROM ${table} WHERE scope = scopes.id)`).join(
     " AND ",
   );
   const places = ledger

@@ -187,6 +187,22 @@ CREATE TABLE final_outputs (
   PRIMARY KEY (thread, prompt)
 ) STRICT, WITHOUT ROWID;
 
+CREATE TABLE observations (
+  key INTEGER PRIMARY KEY,
+  source TEXT NOT NULL,
+  scope INTEGER NOT NULL,
+  time INTEGER,
+  is_request INTEGER NOT NULL,
+  rank REAL NOT NULL,
+  detail TEXT NOT NULL
+) STRICT;
+
+-- Sources whose observations have changed since they were last reconciled.
+CREATE TABLE unreconciled (source TEXT PRIMARY KEY) STRICT, WITHOUT ROWID;
+
+-- The events that were made from observations, each with a hash of its content.
+CREATE TABLE reconciled (key INTEGER PRIMARY KEY, source TEXT NOT NULL, digest TEXT NOT NULL) STRICT;
+
 -- Keys that must not come back when a log is read again.
 CREATE TABLE purged (key INTEGER PRIMARY KEY) STRICT;
 `;

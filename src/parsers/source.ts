@@ -1,7 +1,7 @@
 import type { Diagnostic } from "../core/diagnostics.js";
-import type { LogEvent } from "../core/events.js";
+import type { Fingerprint, LogEvent } from "../core/events.js";
 import type { Host } from "../core/host.js";
-import type { Link } from "../core/links.js";
+import type { Link, Observation } from "../core/links.js";
 
 export type Parsed = LogEvent | Link | Diagnostic;
 
@@ -49,16 +49,59 @@ export interface Discovery {
   readonly unreadable: readonly Unreadable[];
 }
 
+/** Where to look, besides a source's usual places. */
+export interface Leads {
+  /** Absolute paths that the config gives for this source. */
+  readonly paths: readonly string[];
+  /** The current repository, and the folders and repositories that logs have named. */
+  folders(): readonly string[];
+}
+
+export interface Reconciled {
+  readonly event: LogEvent;
+  /** The observations that it was made from. */
+  readonly from: readonly Fingerprint[];
+}
+
+/** Given every observation of a source, in order of time. What it no longer returns is removed. */
+export type Reconciler = (observations: readonly Observation[]) => Iterable<Reconciled>;
+
+/** A kind of file that `import` takes. */
+export interface ImportFormat {
+  /** As in "a Cursor usage export". */
+  readonly name: string;
+  /** `head` is the file's first 64 KB, decoded, with lines ending in "\n". */
+  recognises(head: string): boolean;
+  /** Yields batches of bounded size. Throws a UserError that names `shownAs` when the file cannot be trusted. */
+  read(path: string, context: ImportContext): Iterable<readonly Parsed[]> | AsyncIterable<readonly Parsed[]>;
+}
+
+export interface ImportContext {
+  /** The name to give the file in messages. */
+  readonly shownAs: string;
+  readonly host: Host;
+  warn(message: string): void;
+}
+
 export interface Source {
   /** As in `--source` and in JSON. */
   readonly id: string;
   readonly name: string;
-  /** The environment variable that moves its logs. */
+  /** The environment variable, or the config key, that says where its logs are. */
   readonly variable: string;
   /** Raise it when the parser gives better events: the logs that still exist are then read again. */
   readonly parserVersion: number;
   /** Runs before every report, so it lists folders and opens no log. */
-  discover(host: Host): Discovery;
+  discover(host: Host, leads: Leads): Discovery;
+  /** Its logs lie in project folders, so it is asked once the others have named theirs. */
+  readonly livesInProjects?: boolean;
+  /** Files beside a log that are read with it. A change to one is a change to the log. */
+  companionsOf?(path: string): readonly string[];
   /** Loaded only when a log has changed. */
   loadReader(): Promise<LogReader>;
+  /** For a source whose parser emits observations. */
+  loadReconciler?(): Promise<Reconciler>;
+  loadImportFormats?(): Promise<readonly ImportFormat[]>;
+  /** What to do about its requests that have no token counts. */
+  readonly withoutCounts?: string;
 }

@@ -1,6 +1,7 @@
 import type { Day } from "../core/calendar.js";
 import type { Period } from "../core/period.js";
 import { counted, listed } from "../core/words.js";
+import { sourceById } from "../parsers/registry.js";
 import type { Books } from "./books.js";
 import { DIMENSIONS } from "./dimensions.js";
 import type { Spend } from "./spend.js";
@@ -30,12 +31,14 @@ export function reportOf<Body>(books: Books, period: Period, spends: readonly Sp
     period: { label, since, until, timezone: books.calendar.timezone },
     totals: totalsOf(spends),
     ...body,
-    warnings: [...books.warnings, ...unpricedWarning(books, spends)],
+    warnings: [...books.warnings, ...unpricedWarning(books, spends), ...uncountedWarnings(spends)],
   };
 }
 
 export function unpricedModels(books: Books, spends: readonly Spend[]) {
-  const unpriced = spends.filter(({ priceGrade }) => priceGrade === "unsupported");
+  const unpriced = spends.filter(
+    ({ priceGrade, usage }) => priceGrade === "unsupported" && usage.grade !== "unsupported",
+  );
   return keyedRows(unpriced, DIMENSIONS.model.keyOf(books));
 }
 
@@ -46,4 +49,14 @@ function unpricedWarning(books: Books, spends: readonly Spend[]): string[] {
     `No price is known for ${listed(models, 20)}, so costs leave that usage out. ` +
       "Run `spendlog rates refresh`, or give a price or an alias with --rates FILE.",
   ];
+}
+
+export function uncountedWarnings(spends: readonly Spend[]): string[] {
+  const uncounted = spends.filter(
+    ({ priceGrade, usage }) => priceGrade === "unsupported" && usage.grade === "unsupported",
+  );
+  return keyedRows(uncounted, ({ usage }) => usage.scope.source).map(({ key, requests }) => {
+    const { name = key, withoutCounts = "" } = sourceById(key) ?? {};
+    return `${name} recorded no token counts for ${counted(requests, "request")}, so costs leave them out. ${withoutCounts}`.trim();
+  });
 }

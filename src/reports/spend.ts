@@ -53,9 +53,20 @@ function isUniform({ pricer, calendar }: Books, slice: Usage): boolean {
 export function priced(pricer: Pricer, usage: Usage): Spend {
   const { service, tokens, requests, statedCost } = usage;
   const isCharge = statedCost !== null && service.statedBasis === "charge";
-  const tariff = isCharge ? null : pricer.tariff(service, usage.time, service.pooled ? 0 : usage.largestPrompt);
+  // With no counts, a known rate would price it at nothing.
+  const tariff =
+    isCharge || usage.grade === "unsupported"
+      ? null
+      : pricer.tariff(service, usage.time, service.pooled ? 0 : usage.largestPrompt);
   if (!tariff) {
-    const grade = statedCost === null ? "unsupported" : isCharge ? "exact" : "estimated";
+    const grade =
+      statedCost === null
+        ? "unsupported"
+        : !isCharge
+          ? "estimated"
+          : usage.grade === "unsupported"
+            ? "exact"
+            : usage.grade;
     return { usage, requests, tokens, cost: statedCost ?? 0n, tariff, priceGrade: grade, grade, landing: null };
   }
   const { cost, grade: priceGrade } = price(tariff, tokens, usage.webSearches);

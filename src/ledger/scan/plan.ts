@@ -33,12 +33,12 @@ export function planScan(ledger: Ledger, found: readonly Found[]): { jobs: Job[]
       .raw()
       .all(source.id);
     const unclaimed = new Map(rows.map((row) => [row[0], row]));
-    const changed: [string, Stats, Known | undefined][] = [];
+    const changed: [string, LogStats, Known | undefined][] = [];
     for (const path of discovery.folders.flatMap((folder) => folder.logs)) {
       const known = unclaimed.get(path);
       unclaimed.delete(path);
       try {
-        const stats = statSync(path, { throwIfNoEntry: false });
+        const stats = statsOf(path, source);
         const same = known?.[2] === stats?.size && known?.[3] === stats?.mtimeMs && known?.[4] === source.parserVersion;
         if (stats && !same) changed.push([path, stats, known]);
       } catch (error) {
@@ -56,6 +56,20 @@ export function planScan(ledger: Ledger, found: readonly Found[]): { jobs: Job[]
     }
   }
   return { jobs, unreadable };
+}
+
+type LogStats = Pick<Stats, "size" | "mtimeMs" | "birthtimeMs">;
+
+function statsOf(path: string, source: Source): LogStats | undefined {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (!stats || !source.companionsOf) return stats;
+  // Reading a database can leave an empty write-ahead log beside it, which is no change.
+  const others = source
+    .companionsOf(path)
+    .flatMap((each) => statSync(each, { throwIfNoEntry: false }) ?? [])
+    .filter(({ size }) => size > 0);
+  const mtimeMs = Math.max(stats.mtimeMs, ...others.map((other) => other.mtimeMs));
+  return { size: others.reduce((sum, { size }) => sum + size, stats.size), mtimeMs, birthtimeMs: stats.birthtimeMs };
 }
 
 function checkpointOf(ledger: Ledger, [, id, , , parserVersion]: Known, source: Source): Checkpoint {

@@ -1,6 +1,7 @@
 import type { Host } from "../../core/host.js";
 import { EVENT_TABLES, PROMPT_SQL } from "../columns.js";
 import type { Ledger } from "../ledger.js";
+import { storeObservation } from "../observations.js";
 import { assignProjects } from "../places/projects.js";
 import { Catalog } from "./catalog.js";
 import { EventWriter } from "./events.js";
@@ -57,7 +58,7 @@ export class Entry {
       addReading.run(reading, threads[scope], inherited, request, time);
       this.hasReadings = true;
     }
-    for (const link of rows.links) this.addLink(source, link);
+    for (const link of rows.links) this.addLink(log, source, link);
   }
 
   /** Makes way for a better reading of the same bytes. */
@@ -65,6 +66,13 @@ export class Entry {
     for (const scope of this.ledger.sql<number>("SELECT id FROM scopes WHERE log = ?").pluck().all(log)) {
       for (const table of EVENT_TABLES) this.ledger.sql(`DELETE FROM ${table} WHERE scope = ?`).run(scope);
       this.events.changedScopes.add(scope);
+    }
+  }
+
+  removeEvent(key: bigint): void {
+    for (const table of EVENT_TABLES) {
+      const scope = this.ledger.sql<number>(`DELETE FROM ${table} WHERE key = ? RETURNING scope`).pluck().get(key);
+      if (scope !== undefined) this.events.changedScopes.add(scope);
     }
   }
 
@@ -79,8 +87,11 @@ export class Entry {
     if (host && catalog.places.size > 0) assignProjects(ledger, host, catalog.places);
   }
 
-  private addLink(source: string, link: Rows["links"][number]): void {
-    if (link.kind === "place") {
+  private addLink(log: number, source: string, link: Rows["links"][number]): void {
+    if (link.kind === "observation") {
+      const scope = this.catalog.scope(log, this.catalog.thread(source, link.scope), link.scope);
+      storeObservation(this.ledger, source, scope, link);
+    } else if (link.kind === "place") {
       this.ledger
         .sql(
           `UPDATE places SET checkout = max(checkout, ?), worktree_of = coalesce(?, worktree_of),

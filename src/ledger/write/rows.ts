@@ -9,7 +9,7 @@ import type {
   UsageEvent,
 } from "../../core/events.js";
 import { GRADES } from "../../core/evidence.js";
-import type { FinalOutputLink, PlaceLink, ReadingLink, ThreadLink } from "../../core/links.js";
+import type { Link, ReadingLink } from "../../core/links.js";
 import type { Parsed } from "../../parsers/source.js";
 import { storedCost, storedKey, TOOL_KINDS, TOOL_OUTCOMES } from "../columns.js";
 
@@ -34,7 +34,7 @@ export interface Rows {
   readonly tools: EventRow[];
   readonly activities: EventRow[];
   readonly readings: ReadingRow[];
-  readonly links: (ThreadLink | PlaceLink | FinalOutputLink)[];
+  readonly links: Exclude<Link, ReadingLink>[];
   readonly diagnostics: Map<DiagnosticCode, { count: number; firstOffset: number }>;
 }
 

@@ -1,0 +1,64 @@
+import type { Diagnostic } from "../core/diagnostics.js";
+import type { Host } from "../core/host.js";
+import { SOURCES } from "../parsers/registry.js";
+import type { Parsed } from "../parsers/source.js";
+import { storedKey } from "./columns.js";
+import type { Ledger } from "./ledger.js";
+import { reconcile, unfollowedLog } from "./reconcile.js";
+import { enter } from "./write/entry.js";
+import { rowsOf } from "./write/rows.js";
+
+export interface ImportBatch {
+  readonly source: string;
+  readonly records: readonly Parsed[];
+}
+
+export interface ImportCounts {
+  /** Requests that are new to the ledger. */
+  added: number;
+  known: number;
+  /** Left out, because they were purged before. */
+  purged: number;
+  readonly diagnostics: Diagnostic[];
+}
+
+const MOST_DIAGNOSTICS = 100_000;
+
+/** All of it goes in, or none. The caller holds the writer lock. */
+export async function importBatches(
+  ledger: Ledger,
+  host: Host,
+  files: readonly AsyncIterable<ImportBatch>[],
+): Promise<ImportCounts[]> {
+  ledger.database.exec("BEGIN IMMEDIATE");
+  try {
+    const counts: ImportCounts[] = [];
+    for (const batches of files) counts.push(await importFile(ledger, host, batches));
+    await reconcile(ledger, host, SOURCES);
+    ledger.database.exec("COMMIT");
+    return counts;
+  } finally {
+    if (ledger.database.inTransaction) ledger.database.exec("ROLLBACK");
+  }
+}
+
+async function importFile(ledger: Ledger, host: Host, batches: AsyncIterable<ImportBatch>): Promise<ImportCounts> {
+  const counts: ImportCounts = { added: 0, known: 0, purged: 0, diagnostics: [] };
+  const standing = ledger.sql<"added" | "known" | "purged">(
+    `SELECT CASE WHEN EXISTS (SELECT 1 FROM purged WHERE key = @key) THEN 'purged'
+       WHEN EXISTS (SELECT 1 FROM requests WHERE key = @key) OR EXISTS (SELECT 1 FROM observations WHERE key = @key)
+       THEN 'known' ELSE 'added' END`,
+  );
+  for await (const { source, records } of batches) {
+    const keys = new Set<string>();
+    for (const record of records) {
+      if (record.kind === "usage") keys.add(record.key);
+      else if (record.kind === "observation" && record.isRequest) keys.add(record.id);
+      else if (record.kind === "diagnostic" && counts.diagnostics.length < MOST_DIAGNOSTICS)
+        counts.diagnostics.push(record);
+    }
+    for (const key of keys) counts[standing.pluck().get({ key: storedKey(key) }) ?? "added"]++;
+    enter(ledger, host, (entry) => entry.add(unfollowedLog(ledger, source, "imported"), source, rowsOf(records)));
+  }
+  return counts;
+}

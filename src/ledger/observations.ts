@@ -1,0 +1,68 @@
+import type { EventTime } from "../core/events.js";
+import type { Observation } from "../core/links.js";
+import { keySql, storedKey } from "./columns.js";
+import type { Ledger } from "./ledger.js";
+
+export function storeObservation(ledger: Ledger, source: string, scope: number, observation: Observation): void {
+  const { id, time, isRequest, rank, detail } = observation;
+  const row = {
+    key: storedKey(id),
+    source,
+    scope,
+    time,
+    isRequest: Number(isRequest),
+    rank,
+    detail: JSON.stringify(detail),
+  };
+  const { changes } = ledger
+    .sql(
+      `INSERT INTO observations SELECT @key, @source, @scope, @time, @isRequest, @rank, @detail
+       WHERE NOT EXISTS (SELECT 1 FROM purged WHERE key = @key)
+       ON CONFLICT DO UPDATE SET scope = @scope, time = @time, rank = @rank, detail = @detail
+       WHERE @rank >= rank AND (scope, time, rank, detail) IS NOT (@scope, @time, @rank, @detail)`,
+    )
+    .run(row);
+  if (changes > 0) ledger.sql("INSERT OR IGNORE INTO unreconciled VALUES (?)").run(source);
+}
+
+export function unreconciledSources(ledger: Ledger): string[] {
+  return ledger.sql<string>("SELECT source FROM unreconciled").pluck().all();
+}
+
+type Row = [
+  id: string,
+  time: EventTime,
+  isRequest: number,
+  rank: number,
+  detail: string,
+  scopeId: number,
+  session: string,
+  thread: string,
+  cwd: string | null,
+  branch: string | null,
+];
+
+/** In order of time. */
+export function observationsOf(ledger: Ledger, source: string): (Observation & { readonly scopeId: number })[] {
+  return ledger
+    .sql<Row>(
+      `SELECT ${keySql("key")}, time, is_request, rank, detail, scope, logged_session, name, cwd, branch FROM observations
+       JOIN scopes ON scopes.id = scope JOIN threads ON threads.id = thread LEFT JOIN places ON places.id = place
+       WHERE observations.source = ? ORDER BY time, key`,
+    )
+    .raw()
+    .all(source)
+    .map(([id, time, isRequest, rank, detail, scopeId, session, thread, cwd, branch]) => {
+      const scope = { session, thread: thread || null, cwd, branch };
+      return {
+        kind: "observation",
+        id,
+        scope,
+        scopeId,
+        time,
+        isRequest: isRequest === 1,
+        rank,
+        detail: JSON.parse(detail),
+      };
+    });
+}
