@@ -1,21 +1,45 @@
-// Bundles src/ into dist/. A few chunks load faster than a hundred modules, and each dynamic import
-// stays lazy. Dependencies are left to node_modules.
-import { rmSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
+const dist = join(root, "dist");
+const { dependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
 
-rmSync(new URL("../dist", import.meta.url), { recursive: true, force: true });
+/** Small libraries that most runs need. Finding and loading their files would cost more than a report. */
+const INLINED = ["chalk", "cli-table3", "commander", "env-paths", "smol-toml", "string-width", "valibot"];
+const shared = { absWorkingDir: root, bundle: true, platform: "node", target: "node20", logLevel: "warning" };
+
+rmSync(dist, { recursive: true, force: true });
+
 await build({
-  absWorkingDir: root,
-  entryPoints: { cli: "src/cli/main.ts", "scan-worker": "src/ledger/scan/worker.ts" },
-  outdir: "dist",
-  bundle: true,
+  ...shared,
+  entryPoints: { "scan-worker": "src/ledger/scan/worker.ts" },
+  outdir: dist,
+  format: "esm",
   splitting: true,
   packages: "external",
-  format: "esm",
-  platform: "node",
-  target: "node20",
-  logLevel: "warning",
 });
+
+// One CommonJS file starts far sooner than Node's module loader does. A dynamic import in it still
+// runs its module only when it is reached.
+const { metafile } = await build({
+  ...shared,
+  entryPoints: ["src/cli/main.ts"],
+  outfile: join(dist, "cli.cjs"),
+  format: "cjs",
+  mainFields: ["module", "main"],
+  external: [...Object.keys(dependencies).filter((name) => !INLINED.includes(name)), "@colors/colors"],
+  define: { "import.meta.url": "bundleUrl" },
+  banner: { js: '"use strict";const bundleUrl=require("node:url").pathToFileURL(__filename).href;' },
+  minifyWhitespace: true,
+  metafile: true,
+});
+
+const inlined = Object.keys(metafile.inputs).flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []);
+const notices = [...new Set(inlined)].sort().map((folder) => {
+  const license = readdirSync(join(root, folder)).find((name) => /^licen[cs]e/i.test(name));
+  return `${folder.replace(/^.*node_modules\//, "")}\n\n${readFileSync(join(root, folder, license), "utf8")}`;
+});
+writeFileSync(join(dist, "cli.licenses.txt"), notices.join("\n\n"));

@@ -29,4 +29,4 @@ process.stdout.on("error", (error) => {
 });
 process.stderr.on("error", () => {});
 
-await runProgram(process.argv.slice(2)).catch(fail);
+runProgram(process.argv.slice(2)).catch(fail);

@@ -9,7 +9,7 @@ export type Grade = (typeof GRADES)[number];
 
 /** One request is as sure as its weakest part. */
 export function weakest(a: Grade, b: Grade): Grade {
-  return GRADES.indexOf(a) >= GRADES.indexOf(b) ? a : b;
+  return a === b || GRADES.indexOf(a) > GRADES.indexOf(b) ? a : b;
 }
 
 /** A sum of known and unknown amounts is a lower bound. */
