@@ -64,7 +64,7 @@ export function commonFlags(): Option[] {
     new Option("--tag <key=value>", "only requests with this tag").argParser(tag),
     new Option("-f, --format <format>", "how to print").choices(FORMATS),
     new Option("--json", "the same as --format json"),
-    new Option("--show-prompts", "read prompts from the logs and show them"),
+    new Option("--show-prompts", "in a report that lists prompts, show their text"),
     new Option("--config <file>", "use this file in place of .spendlog.toml"),
     new Option("--rates <file>", "prices, aliases and a discount of your own"),
     new Option("--demo", "use generated data, and touch no real file"),

@@ -1,4 +1,5 @@
 import { homedir } from "node:os";
+import { resolve } from "node:path";
 import envPaths from "env-paths";
 import { loadSettings, type Settings } from "../config/settings.js";
 import type { Host } from "../core/host.js";
@@ -35,7 +36,13 @@ export class Invocation<Own = object> {
     readonly args: readonly string[],
     readonly flags: CommonFlags & Own,
   ) {
-    this.host = { home: homedir(), cwd: currentFolder(), platform: process.platform, env: process.env, now: Date.now };
+    this.host = {
+      home: resolve(homedir()),
+      cwd: currentFolder(),
+      platform: process.platform,
+      env: process.env,
+      now: Date.now,
+    };
     if (flags.json && flags.format !== undefined && flags.format !== "json") {
       throw new UserError(`--json and --format ${flags.format} disagree.`, "Give one of them.");
     }

@@ -1,4 +1,4 @@
-import { closeSync, existsSync, mkdirSync, openSync, renameSync } from "node:fs";
+import { closeSync, existsSync, mkdirSync, openSync, readdirSync, renameSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import Database from "better-sqlite3";
 import { causeOf, errorCode, UserError } from "../core/user-error.js";
@@ -66,6 +66,16 @@ export class Ledger {
   /** Changes when another process commits. */
   dataVersion(): unknown {
     return this.database.pragma("data_version", { simple: true });
+  }
+
+  /** The copies that were made before migrations. */
+  removeBackups(): void {
+    if (this.path === null) return;
+    const folder = dirname(this.path);
+    for (const name of readdirSync(folder)) {
+      if (name.startsWith(LEDGER_FILE) && /^\.v\d+\.backup/.test(name.slice(LEDGER_FILE.length)))
+        rmSync(join(folder, name));
+    }
   }
 
   close(): void {

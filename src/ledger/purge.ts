@@ -26,6 +26,7 @@ export function purge(ledger: Ledger, scopes: readonly StoredScope[], span: Time
   // Deleted rows would otherwise stay readable in the file's free pages and in its write-ahead log.
   ledger.database.exec("VACUUM");
   ledger.database.pragma("wal_checkpoint(TRUNCATE)");
+  ledger.removeBackups();
   return requests;
 }
 
@@ -33,17 +34,14 @@ function removeUnusedNames(ledger: Ledger, scopes: string): void {
   const unused = SCOPED_TABLES.map((table) => `NOT EXISTS (SELECT 1 FROM ${table} WHERE scope = scopes.id)`).join(
     " AND ",
   );
-  const places = ledger
-    .sql<number | null>(`DELETE FROM scopes WHERE id IN (SELECT value FROM json_each(?)) AND ${unused} RETURNING place`)
+  const logs = ledger
+    .sql<number>(`DELETE FROM scopes WHERE id IN (SELECT value FROM json_each(?)) AND ${unused} RETURNING log`)
     .pluck()
     .all(scopes);
-  ledger
-    .sql(
-      `DELETE FROM places WHERE id IN (SELECT value FROM json_each(?))
-       AND id NOT IN (SELECT place FROM scopes WHERE place IS NOT NULL)`,
-    )
-    .run(JSON.stringify(places));
+  // A parser's state names the folder and branch that it had reached. Without it, a log that grows is read anew.
+  ledger.sql("DELETE FROM parser_states WHERE log IN (SELECT value FROM json_each(?))").run(JSON.stringify(logs));
   ledger.database.exec(`
+    DELETE FROM places WHERE project NOT IN (SELECT project FROM places JOIN scopes ON place = places.id);
     DELETE FROM services WHERE id NOT IN (SELECT service FROM slices);
     DELETE FROM names WHERE id NOT IN (SELECT name FROM tools UNION SELECT path FROM tools WHERE path IS NOT NULL)`);
 }

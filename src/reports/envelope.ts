@@ -31,7 +31,12 @@ export function reportOf<Body>(books: Books, period: Period, spends: readonly Sp
     period: { label, since, until, timezone: books.calendar.timezone },
     totals: totalsOf(spends),
     ...body,
-    warnings: [...books.warnings, ...unpricedWarning(books, spends), ...uncountedWarnings(spends)],
+    warnings: [
+      ...books.warnings,
+      ...unpricedWarning(books, spends),
+      ...uncountedWarnings(spends),
+      ...olderSpendHint(books, period, spends),
+    ],
   };
 }
 
@@ -40,6 +45,15 @@ export function unpricedModels(books: Books, spends: readonly Spend[]) {
     ({ priceGrade, usage }) => priceGrade === "unsupported" && usage.grade !== "unsupported",
   );
   return keyedRows(unpriced, DIMENSIONS.model.keyOf(books));
+}
+
+/** An empty report must not read as "nothing was found". */
+function olderSpendHint({ usage, calendar }: Books, { label, from }: Period, spends: readonly Spend[]): string[] {
+  const latest = spends.length === 0 && label !== "today" ? usage.latest() : null;
+  if (latest === null || latest >= from) return [];
+  return [
+    `The newest request is from ${calendar.dayOf(latest)}, before this period. \`--period all\` shows everything.`,
+  ];
 }
 
 function unpricedWarning(books: Books, spends: readonly Spend[]): string[] {

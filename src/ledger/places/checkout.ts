@@ -1,4 +1,4 @@
-import { readFileSync, realpathSync, statSync } from "node:fs";
+import { readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, resolve } from "node:path";
 import { remoteName } from "../../core/remote.js";
 
@@ -28,6 +28,21 @@ export function checkoutAround(folder: string): Checkout | null {
     return { top, project: basename(commonDir).startsWith(".") ? dirname(commonDir) : commonDir, commonDir };
   }
   return null;
+}
+
+/** The linked worktrees that a repository lists. One that was deleted stays listed until git prunes it. */
+export function worktreesOf(checkout: Checkout): Checkout[] {
+  const list = join(checkout.commonDir, "worktrees");
+  let names: string[];
+  try {
+    names = readdirSync(list);
+  } catch {
+    return [];
+  }
+  return names.flatMap((name) => {
+    const marker = readSmall(join(list, name, "gitdir"))?.trim();
+    return marker ? { ...checkout, top: dirname(resolve(list, name, marker)) } : [];
+  });
 }
 
 /** "host/owner/name" of each remote, with origin first. */

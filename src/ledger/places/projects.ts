@@ -1,7 +1,8 @@
+import { distinct, leastBy, memoized } from "../../core/collections.js";
 import type { Host } from "../../core/host.js";
-import { comparablePath, pathAndAncestors } from "../../core/log-paths.js";
+import { comparablePath, pathAndAncestors, pathWithin } from "../../core/log-paths.js";
 import type { Ledger } from "../ledger.js";
-import { checkoutAround, realFolder, remotesOf } from "./checkout.js";
+import { type Checkout, checkoutAround, realFolder, remotesOf, worktreesOf } from "./checkout.js";
 
 export type ProjectBasis = "seen" | "inferred" | "folder";
 
@@ -30,12 +31,15 @@ const MAX_HOPS = 8;
 export function assignProjects(ledger: Ledger, host: Host, used: ReadonlySet<number>): void {
   const all = ledger.sql<Place>("SELECT *, worktree_of AS worktreeOf FROM places ORDER BY cwd");
   const save = ledger.sql("UPDATE places SET project = @project, top = @top, basis = @basis WHERE id = @id");
-  for (const { id, cwd, basis } of all.all()) {
-    const checkout = basis !== "seen" || used.has(id) ? checkoutAround(cwd) : null;
-    if (!checkout) continue;
+  const saw = (id: number, checkout: Checkout | null) => {
+    if (!checkout) return;
     save.run({ id, project: checkout.project, top: checkout.top, basis: "seen" });
     ledger.sql("UPDATE places SET remote = coalesce(?, remote) WHERE id = ?").run(remotesOf(checkout)[0] ?? null, id);
-  }
+  };
+  for (const { id, cwd, basis } of all.all()) if (basis !== "seen" || used.has(id)) saw(id, checkoutAround(cwd));
+  const onDisk = all.all();
+  const listedAt = deletedWorktreeFinder(onDisk, host);
+  for (const { id, cwd, basis } of onDisk) if (basis !== "seen" && realFolder(cwd) === null) saw(id, listedAt(cwd));
   const places = all.all();
   const inference = new Inference(places, host.home);
   for (const place of places) {
@@ -44,6 +48,20 @@ export function assignProjects(ledger: Ledger, host: Host, used: ReadonlySet<num
     const changed = found.project !== place.project || found.top !== place.top || found.basis !== place.basis;
     if (changed) save.run({ ...found, id: place.id });
   }
+}
+
+/** Asks the repositories that are known, and those that a folder is named after, as app-fix is after app. */
+function deletedWorktreeFinder(places: readonly Place[], host: Host): (cwd: string) => Checkout | null {
+  const known = distinct([host.cwd, ...places.map(({ basis, project }) => (basis === "seen" ? project : null))]);
+  const listedBy = memoized((folder: string) => {
+    const checkout = checkoutAround(folder);
+    return checkout ? worktreesOf(checkout) : [];
+  });
+  return (cwd) => {
+    const namesakes = [...cwd.matchAll(/[-_.+]/g)].map(({ index }) => cwd.slice(0, index));
+    const around = [...known, ...namesakes].flatMap(listedBy).filter(({ top }) => pathWithin(top, cwd) !== null);
+    return leastBy(around, ({ top }) => -top.length) ?? null;
+  };
 }
 
 /** Worktrees kept inside their repository say where it is by their path. */
