@@ -126,6 +126,11 @@ CREATE TABLE slices (
   reasoning INTEGER NOT NULL,
   web_searches INTEGER NOT NULL,
   stated_cost INTEGER,
+  -- The requests that have a latency, and its sum; those that have a status, and the errors among them.
+  timed INTEGER NOT NULL,
+  latency_ms INTEGER NOT NULL,
+  with_status INTEGER NOT NULL,
+  failed INTEGER NOT NULL,
   PRIMARY KEY (hour, scope, service, usage_grade)
 ) STRICT, WITHOUT ROWID;
 CREATE INDEX slices_by_scope ON slices (scope);

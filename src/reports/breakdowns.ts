@@ -21,7 +21,19 @@ export interface ProjectRow extends KeyedRow {
   readonly sessions: number;
 }
 
-export interface CrossTable extends Breakdown<Totals & Readonly<Record<string, unknown>>> {
+/** A row has each pair of fields only when some of its requests say. */
+export interface Health {
+  readonly meanLatencyMs?: number;
+  /** The requests that the mean is of. */
+  readonly timedRequests?: number;
+  /** From 0 to 1, of the requests whose source records how they ended. */
+  readonly errorRate?: number;
+  readonly failedRequests?: number;
+}
+
+export interface ModelRow extends KeyedRow, Health {}
+
+export interface CrossTable extends Breakdown<Totals & Health & Readonly<Record<string, unknown>>> {
   /** Each row has a field for each of these. */
   readonly by: readonly string[];
 }
@@ -50,6 +62,22 @@ export function countSessions(spends: readonly Spend[]): number {
   return new Set(spends.map(({ usage }) => usage.scope.sessionKey)).size;
 }
 
+function healthOf(spends: readonly Spend[]): Health {
+  let [timed, latencyMs, withStatus, failed] = [0, 0, 0, 0];
+  for (const { usage, requests } of spends) {
+    // A request that is split between commits is counted in one of its shares.
+    if (requests === 0) continue;
+    timed += usage.timed;
+    latencyMs += usage.latencyMs;
+    withStatus += usage.withStatus;
+    failed += usage.failed;
+  }
+  return {
+    ...(timed > 0 && { meanLatencyMs: latencyMs / timed, timedRequests: timed }),
+    ...(withStatus > 0 && { errorRate: failed / withStatus, failedRequests: failed }),
+  };
+}
+
 export async function overTime(books: Books, query: Query, unit: TimeUnit): Promise<Breakdown<TimeRow>> {
   const spends = await spendIn(books, query);
   return reportOf(books, query.period, spends, { rows: timeRows(books, spends, unit) });
@@ -60,9 +88,10 @@ export async function projects(books: Books, query: Query): Promise<Breakdown<Pr
   return reportOf(books, query.period, spends, { rows: projectRows(books, spends) });
 }
 
-export async function models(books: Books, query: Query): Promise<Breakdown> {
+export async function models(books: Books, query: Query): Promise<Breakdown<ModelRow>> {
   const spends = await spendIn(books, query);
-  return reportOf(books, query.period, spends, { rows: modelRows(books, spends) });
+  const rows = rowsBy(spends, DIMENSIONS.model.keyOf(books), (key, group) => ({ key, ...healthOf(group) }));
+  return reportOf(books, query.period, spends, { rows: rows.sort(costliestFirst) });
 }
 
 /** One row for each combination. Rows that share their leading values stay together. */
@@ -81,7 +110,9 @@ export async function crossTable(books: Books, query: Query, by: readonly string
       .sort(level.isTime ? (a, b) => compareText(a.key, b.key) : costliestFirst)
       .flatMap(({ key, group, ...totals }) => {
         const named = { ...fields, [level.name]: key };
-        return depth + 1 < levels.length ? expand(group, depth + 1, named) : [{ ...named, ...totals }];
+        return depth + 1 < levels.length
+          ? expand(group, depth + 1, named)
+          : [{ ...named, ...healthOf(group), ...totals }];
       });
   };
   return reportOf(books, query.period, spends, { by, rows: expand(spends, 0, {}) });

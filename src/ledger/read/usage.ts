@@ -31,6 +31,12 @@ export interface Usage {
   readonly tokens: Tokens;
   readonly webSearches: number;
   readonly statedCost: Money | null;
+  /** The requests that have a latency, and its sum. */
+  readonly timed: number;
+  readonly latencyMs: number;
+  /** The requests that have a status, and the errors among them. */
+  readonly withStatus: number;
+  readonly failed: number;
 }
 
 export interface StoredRequest extends Usage {
@@ -42,11 +48,13 @@ export interface StoredRequest extends Usage {
 type Row = [
   scope: number, service: number, grade: number, requests: number, time: EventTime, lastTime: EventTime,
   smallest: number, largest: number, input: number, cacheRead: number, short: number, long: number, output: number,
-  reasoning: number, webSearches: number, stated: number | null, key: Fingerprint, turn: Fingerprint | null,
+  reasoning: number, webSearches: number, stated: number | null, timed: number, latencyMs: number, withStatus: number,
+  failed: number, key: Fingerprint, turn: Fingerprint | null,
 ];
 
 const AMOUNTS = "input, cache_read, cache_write_short, cache_write_long, output, reasoning, web_searches, stated_cost";
 const REQUESTS = `SELECT scope, service, usage_grade, 1, time, time, ${PROMPT_SQL}, ${PROMPT_SQL}, ${AMOUNTS},
+  latency_ms IS NOT NULL, coalesce(latency_ms, 0), status IS NOT NULL, status IS 'error',
   ${keySql("key")}, ${keySql("turn")} FROM requests`;
 
 export class UsageReader {
@@ -77,7 +85,8 @@ export class UsageReader {
   slices({ from, to, undated }: TimeSpan): Usage[] {
     const rows = this.ledger
       .sql<Row>(
-        `SELECT scope, service, usage_grade, requests, first_time, last_time, smallest_prompt, largest_prompt, ${AMOUNTS}
+        `SELECT scope, service, usage_grade, requests, first_time, last_time, smallest_prompt, largest_prompt, ${AMOUNTS},
+           timed, latency_ms, with_status, failed
          FROM slices WHERE hour BETWEEN ? AND ?`,
       )
       .raw()
@@ -98,7 +107,7 @@ export class UsageReader {
 
   private requests(condition: string, ...values: unknown[]): StoredRequest[] {
     const rows = this.ledger.sql<Row>(`${REQUESTS} WHERE ${condition}`).raw();
-    return rows.all(...values).map((row) => Object.assign(this.usage(row), { key: row[16], turn: row[17] }));
+    return rows.all(...values).map((row) => Object.assign(this.usage(row), { key: row[20], turn: row[21] }));
   }
 
   private usage(row: Row): Usage {
@@ -118,6 +127,10 @@ export class UsageReader {
       },
       webSearches: row[14],
       statedCost: row[15] === null ? null : costFromStored(row[15]),
+      timed: row[16],
+      latencyMs: row[17],
+      withStatus: row[18],
+      failed: row[19],
     };
   }
 

@@ -1,6 +1,15 @@
 import { listed, withCommas } from "../../core/words.js";
-import type { Breakdown, CrossTable, ProjectRow, TimeRow, TimeUnit } from "../../reports/breakdowns.js";
-import { type ColumnOf, tableOf, type View } from "../document.js";
+import type {
+  Breakdown,
+  CrossTable,
+  Health,
+  ModelRow,
+  ProjectRow,
+  TimeRow,
+  TimeUnit,
+} from "../../reports/breakdowns.js";
+import { type ColumnOf, type SheetCell, tableOf, type View } from "../document.js";
+import { NONE, percent } from "../figures.js";
 import {
   barColumn,
   bucketColumns,
@@ -53,7 +62,7 @@ export function projectsView(report: Breakdown<ProjectRow>): View {
   };
 }
 
-export function modelsView(report: Breakdown): View {
+export function modelsView(report: Breakdown<ModelRow>): View {
   const { rows, totals } = report;
   return {
     blocks: () =>
@@ -62,12 +71,13 @@ export function modelsView(report: Breakdown): View {
           keyColumn("Model", 20),
           requestsColumn(totals, 1),
           ...bucketColumns(totals, 2),
+          ...healthColumns(rows),
           costColumn(totals),
           shareColumn(totals, 3),
           barColumn(rows),
         ]),
       ]),
-    sheet: () => sheetOf(rows, { model: ({ key }) => key }),
+    sheet: () => sheetOf(rows, { model: ({ key }) => key, ...healthFields(rows) }),
   };
 }
 
@@ -88,11 +98,35 @@ export function crossView(report: CrossTable): View {
           ...by.map(column),
           requestsColumn(totals, 2),
           tokensColumn(totals, 3),
+          ...healthColumns(rows),
           costColumn(totals),
           shareColumn(totals, 1),
           barColumn(rows),
         ]),
       ]),
-    sheet: () => sheetOf(rows, Object.fromEntries(by.map((name) => [name, (row: Row) => String(row[name])]))),
+    sheet: () =>
+      sheetOf(rows, {
+        ...Object.fromEntries(by.map((name) => [name, (row: Row) => String(row[name])])),
+        ...healthFields(rows),
+      }),
   };
+}
+
+/** Each is shown only when some row has it. */
+function healthColumns(rows: readonly Health[]): (ColumnOf<Health> | false)[] {
+  const known = healthFields(rows);
+  const column = (title: string, cell: (row: Health) => string) => ({ title, align: "right", spare: 1, cell }) as const;
+  return [
+    "meanLatencyMs" in known && column("Latency", ({ meanLatencyMs: ms }) => (ms === undefined ? NONE : latency(ms))),
+    "errorRate" in known && column("Errors", ({ errorRate }) => percent(errorRate ?? null)),
+  ];
+}
+
+function healthFields(rows: readonly Health[]): Record<string, (row: Health) => SheetCell> {
+  const known = (["meanLatencyMs", "errorRate"] as const).filter((field) => rows.some((row) => field in row));
+  return Object.fromEntries(known.map((field) => [field, (row: Health) => row[field]]));
+}
+
+function latency(ms: number): string {
+  return ms < 999.5 ? `${Math.round(ms)}ms` : `${(ms / 1000).toFixed(1)}s`;
 }
