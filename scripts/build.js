@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
+import { buildScanner } from "./build-scanner.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const dist = join(root, "dist");
@@ -43,3 +44,5 @@ const notices = [...new Set(inlined)].sort().map((folder) => {
   return `${folder.replace(/^.*node_modules\//, "")}\n\n${readFileSync(join(root, folder, license), "utf8")}`;
 });
 writeFileSync(join(dist, "cli.licenses.txt"), notices.join("\n\n"));
+
+await buildScanner(root, join(dist, "scanner.wasm"));

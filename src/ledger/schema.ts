@@ -43,6 +43,7 @@ CREATE TABLE threads (
 ) STRICT;
 CREATE INDEX threads_by_session ON threads (session);
 CREATE INDEX threads_by_name ON threads (source, name) WHERE name != '';
+CREATE INDEX threads_by_parent ON threads (source, parent) WHERE parent IS NOT NULL;
 
 CREATE TABLE places (
   id INTEGER PRIMARY KEY,
@@ -177,13 +178,13 @@ CREATE TABLE readings (
   reading INTEGER NOT NULL,
   thread INTEGER NOT NULL,
   inherited INTEGER NOT NULL,
-  -- Only for an inherited reading: the request made from it, and when.
+  -- The request made from it, null when a record counts it; and, for an inherited reading, when.
   request INTEGER,
   time INTEGER,
   dropped INTEGER NOT NULL DEFAULT 0,
   PRIMARY KEY (reading, thread)
 ) STRICT, WITHOUT ROWID;
-CREATE INDEX readings_in_doubt ON readings (reading) WHERE request IS NOT NULL AND NOT dropped;
+CREATE INDEX readings_in_doubt ON readings (thread) WHERE inherited AND request IS NOT NULL AND NOT dropped;
 
 CREATE TABLE final_outputs (
   thread INTEGER NOT NULL,

@@ -2,12 +2,15 @@ import { posix, win32 } from "node:path";
 import type { Fingerprint } from "../core/events.js";
 import { fingerprint } from "../core/fingerprint.js";
 import { decoded } from "./jsonl/fields.js";
+import { quickFingerprint } from "./quick-fingerprint.js";
 
 // What is kept of the text that passes through a session. Every source measures it the same way, so
 // that waste detectors can compare. Arguments are strings as read (see jsonl/fields.ts).
 
 const ERROR_SAMPLE = 2000;
 const PROMPT_SAMPLE = 8000;
+/** Any white space but a lone blank, which is most of it and needs no replacing. */
+const SPACING = /\s{2,}|[^\S ]/g;
 
 export function countLines(content: string): number {
   let lines = content === "" || content.endsWith("\n") ? 0 : 1;
@@ -19,22 +22,22 @@ export function countLines(content: string): number {
 export function errorFingerprint(output: string): Fingerprint {
   const sample =
     output.length > 2 * ERROR_SAMPLE ? output.slice(0, ERROR_SAMPLE) + output.slice(-ERROR_SAMPLE) : output;
-  return fingerprint(
+  return quickFingerprint(
     "error",
     sample
       .replace(/\b[0-9a-f]{7,}\b|\d+/g, "0")
-      .replace(/\s+/g, " ")
+      .replace(SPACING, " ")
       .trim(),
   );
 }
 
 export function contentFingerprint(content: string): Fingerprint {
-  return fingerprint(content);
+  return quickFingerprint(content);
 }
 
 export function promptSummary(prompt: string): { fingerprint: Fingerprint; characters: number } {
   const typed = decoded(prompt).trim();
-  const words = typed.slice(0, PROMPT_SAMPLE).toLowerCase().replace(/\s+/g, " ");
+  const words = typed.slice(0, PROMPT_SAMPLE).toLowerCase().replace(SPACING, " ");
   return { fingerprint: fingerprint("prompt", words.replace(/[ .!?]{1,16}$/, "")), characters: typed.length };
 }
 

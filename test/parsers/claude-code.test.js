@@ -4,7 +4,6 @@ import { dirname, join } from "node:path";
 import { afterEach, beforeEach, describe, expect, test } from "vitest";
 import { promptTokens } from "../../src/core/tokens.js";
 import { claudeCode } from "../../src/parsers/claude-code/index.js";
-import { isWanted } from "../../src/parsers/claude-code/line-filter.js";
 import { claudeLog } from "../support/claude-log.js";
 
 const reader = await claudeCode.loadReader();
@@ -492,19 +491,5 @@ describe("reading", () => {
     const tokens = scan()("usage").flatMap((event) => Object.values(event.tokens));
     expect(tokens.length).toBeGreaterThan(0);
     expect(tokens.every((count) => Number.isInteger(count) && count >= 0)).toBe(true);
-  });
-
-  test.each([
-    ['{"type":"api-request-blob","message":{"role":"assistant"', false],
-    ['{"parentUuid":null,"attachment":{"type":"prompt_snapshot"', false],
-    ['{"parentUuid":null,"cwd":"C:\\\\a","type":"progress","data":{"type":"bash_progress"', false],
-    ['{"parentUuid":null,"type":"system","subtype":"turn_duration"', false],
-    ['{"parentUuid":null,"type":"progress","data":{"message":{"type":"assistant"', true],
-    ['{"message":{"type":"message"', true],
-    ['{"origin":{"type":"summary"},"type":"user"', true],
-    ['{"type": "assistant"', true],
-    ['{"type":"assist', true],
-  ])("a line that starts %s is wanted: %s", (head, wanted) => {
-    expect(isWanted(head)).toBe(wanted);
   });
 });

@@ -3,7 +3,6 @@ import { tmpdir } from "node:os";
 import { dirname, join, relative } from "node:path";
 import { afterEach, beforeEach, describe, expect, test } from "vitest";
 import { codex } from "../../src/parsers/codex/index.js";
-import { isWanted } from "../../src/parsers/codex/line-filter.js";
 import { codexLog, processOutput, usage, uuidAt } from "../support/codex-log.js";
 
 const reader = await codex.loadReader();
@@ -475,18 +474,6 @@ describe("reading", () => {
     const expected = read(log);
     log.lines = log.lines.map(({ timestamp, type, payload }) => ({ type, payload, timestamp }));
     expect(read(log)).toEqual(expected);
-  });
-
-  test("a line is skipped only when its first bytes prove it useless", () => {
-    const head = '{"timestamp":"2026-09-01T10:00:00.000Z","ordinal":3,"type":';
-    const item = `${head}"event_msg","payload":{"type":"item_completed","thread_id":"a","item":{"type":`;
-    const useless = [
-      `${head}"compacted",`,
-      `${head}"response_item","payload":{"type":"reasoning"`,
-      `${item}"Reasoning"`,
-    ];
-    const unsure = [`${head} "compacted"`, `${head}"response_item","payload":{"id":"a"`, `${item}"Reas`, ""];
-    expect([...useless, ...unsure].filter((line) => isWanted(line, true))).toEqual(unsure);
   });
 
   test.each(GENERATIONS)("%s: no field can make it throw", (generation) => {

@@ -1,19 +1,20 @@
+import { setImmediate } from "node:timers/promises";
 import { SKIPPED_LINES } from "../../core/diagnostics.js";
 import type { Host } from "../../core/host.js";
 import type { Unreadable } from "../../parsers/source.js";
 import type { Ledger } from "../ledger.js";
-import { enter } from "../write/entry.js";
-import { rowCount } from "../write/rows.js";
+import { type Entry, enter } from "../write/entry.js";
 import { withWriterLock } from "../writer-lock.js";
 import { logRowFor, saveProgress } from "./follow.js";
 import { bytesToRead, type Job } from "./plan.js";
-import { type Reading, type ReadPassage, readJobs } from "./read-jobs.js";
+import type { Readings } from "./pool.js";
+import { type Reading, type ReadPassage, readJobs, sourcesOf } from "./read-jobs.js";
 import type { Scan, ScanObserver } from "./scan.js";
 
 /** Below this, starting threads costs more than they save. */
-const BYTES_FOR_WORKERS = 32 * 1024 * 1024;
+const BYTES_FOR_WORKERS = 128 * 1024 * 1024;
 /** Each commit rewrites much of the key indexes, so commits are few. */
-const ROWS_A_TRANSACTION = 20_000;
+const TRANSACTION_MS = 1000;
 
 /** Reads what is new in the logs. */
 export function catchUp(
@@ -29,25 +30,20 @@ export function catchUp(
       const jobs = plan();
       const intake = new Intake(ledger, host, jobs, observer);
       if (intake.bytesInAll >= BYTES_FOR_WORKERS) {
-        const { readOnWorkers } = await import("./pool.js");
-        await readOnWorkers(jobs, (reading) => intake.take(reading));
-      } else {
-        for await (const reading of readJobs(jobs, new Int32Array(1))) intake.take(reading);
-      }
-      intake.commit();
+        const { withPool } = await import("./pool.js");
+        await withPool(jobs, (readings) => intake.store(readings));
+      } else await intake.store(await readJobs(jobs, sourcesOf(jobs), () => true));
       return intake;
     },
   );
 }
 
-/** Gathers passages and stores them, each with its checkpoint, many to a transaction. */
+/** Stores passages, each with its checkpoint, many to a transaction. */
 class Intake {
   readonly unreadable: Unreadable[] = [];
   skipped = 0;
   readonly bytesInAll: number;
   private readonly logRows = new Map<Job, number>();
-  private waiting: [Job, ReadPassage][] = [];
-  private waitingRows = 0;
   private readonly bytesRead = new Map<Job, number>();
   private bytesDone = 0;
 
@@ -60,32 +56,39 @@ class Intake {
     this.bytesInAll = jobs.reduce((sum, job) => sum + bytesToRead(job), 0);
   }
 
-  take(reading: Reading): void {
+  async store(readings: Readings): Promise<void> {
+    let done = false;
+    const storeSome = (entry: Entry) => {
+      for (const end = performance.now() + TRANSACTION_MS; performance.now() < end; ) {
+        const next = readings.next();
+        done = next.done === true;
+        if (!next.value) return;
+        this.take(entry, next.value);
+      }
+    };
+    try {
+      while (!done) {
+        enter(this.ledger, this.host, storeSome);
+        await setImmediate();
+      }
+    } finally {
+      readings.return?.();
+    }
+  }
+
+  private take(entry: Entry, reading: Reading): void {
     const job = this.jobs[reading.job] as Job;
     if ("failure" in reading) {
       this.unreadable.push({ path: job.path, cause: reading.failure });
       return;
     }
-    this.waiting.push([job, reading.passage]);
-    this.waitingRows += 10 + rowCount(reading.passage.rows);
-    for (const code of SKIPPED_LINES) this.skipped += reading.passage.rows.diagnostics.get(code)?.count ?? 0;
-    this.report(job, reading.passage);
-    if (this.waitingRows >= ROWS_A_TRANSACTION) this.commit();
-  }
-
-  commit(): void {
-    const { ledger, waiting } = this;
-    this.waiting = [];
-    this.waitingRows = 0;
-    if (waiting.length === 0) return;
-    enter(ledger, this.host, (entry) => {
-      for (const [job, passage] of waiting) {
-        const log = this.logRows.get(job) ?? logRowFor(ledger, entry, job, passage);
-        this.logRows.set(job, log);
-        entry.add(log, job.source, passage.rows);
-        saveProgress(ledger, log, job, passage);
-      }
-    });
+    const { passage } = reading;
+    const log = this.logRows.get(job) ?? logRowFor(this.ledger, entry, job, passage);
+    this.logRows.set(job, log);
+    entry.add(log, job.source, passage.rows);
+    saveProgress(this.ledger, log, job, passage);
+    for (const code of SKIPPED_LINES) this.skipped += passage.rows.diagnostics.get(code)?.count ?? 0;
+    this.report(job, passage);
   }
 
   private report(job: Job, { last, checkpoint }: ReadPassage): void {

@@ -12,21 +12,33 @@ export interface ReadPassage extends Omit<Passage, "records"> {
 export type Reading =
   { readonly job: number; readonly passage: ReadPassage } | { readonly job: number; readonly failure: string };
 
-/** Reads jobs until none is left. Threads share the counter, so each job is read once. */
-export async function* readJobs(jobs: readonly Job[], taken: Int32Array): AsyncGenerator<Reading> {
-  const readers = new Map<string, LogReader | undefined>();
-  for (;;) {
-    const index = Atomics.add(taken, 0, 1);
-    const job = jobs[index];
-    if (!job) return;
-    if (!readers.has(job.source)) readers.set(job.source, await sourceById(job.source)?.loadReader());
-    try {
-      for (const { records, ...passage } of readers.get(job.source)?.(job.path, job.known?.checkpoint ?? null) ?? []) {
-        yield { job: index, passage: { ...passage, rows: rowsOf(records) } };
+/** Reads each job that `claim` grants, one source after another. */
+export async function readJobs(
+  jobs: readonly Job[],
+  sources: readonly string[],
+  claim: (job: number) => boolean,
+): Promise<Generator<Reading>> {
+  const readers = await Promise.all(sources.map((id) => sourceById(id)?.loadReader()));
+  return (function* readAll() {
+    for (const [position, reader] of readers.entries()) {
+      for (const [index, job] of jobs.entries()) {
+        if (reader && job.source === sources[position] && claim(index)) yield* readJob(reader, job, index);
       }
-    } catch (error) {
-      // An assistant may delete or move a log at any moment.
-      if (errorCode(error) !== "ENOENT") yield { job: index, failure: causeOf(error) };
     }
+  })();
+}
+
+export function sourcesOf(jobs: readonly Job[]): string[] {
+  return [...new Set(jobs.map((job) => job.source))];
+}
+
+function* readJob(reader: LogReader, job: Job, index: number): Generator<Reading> {
+  try {
+    for (const { records, ...passage } of reader(job.path, job.known?.checkpoint ?? null)) {
+      yield { job: index, passage: { ...passage, rows: rowsOf(records) } };
+    }
+  } catch (error) {
+    // An assistant may delete or move a log at any moment.
+    if (errorCode(error) !== "ENOENT") yield { job: index, failure: causeOf(error) };
   }
 }

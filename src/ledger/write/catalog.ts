@@ -1,6 +1,6 @@
 import type { Scope } from "../../core/events.js";
 import type { Ledger } from "../ledger.js";
-import type { Cell } from "./rows.js";
+import type { Cell } from "./packed-rows.js";
 
 const SERVICE = "provider, model, speed, region, model_grade, tier_grade, pooled, stated_basis, user, tags";
 

@@ -6,7 +6,9 @@ import { assignProjects } from "../places/projects.js";
 import { Catalog } from "./catalog.js";
 import { EventWriter } from "./events.js";
 import { dropInheritedRequests, raiseSubagentsToSessions } from "./lineage.js";
-import { NAME_COLUMNS, type Rows, SERVICE_COLUMN } from "./rows.js";
+import { type Cell, type Lists, unpack } from "./packed-rows.js";
+import { writeReadings } from "./readings.js";
+import { COLUMNS, type Rows } from "./rows.js";
 import { rebuildSlices } from "./slices.js";
 
 /**
@@ -24,39 +26,33 @@ export function enter(ledger: Ledger, host: Host | null, work: (entry: Entry) =>
 export class Entry {
   private readonly catalog: Catalog;
   private readonly events: EventWriter;
-  private hasReadings = false;
+  /** Threads with a new reading or a new parent, in whose families a request may now be a repeat. */
+  private readonly kin = new Set<number>();
 
   constructor(private readonly ledger: Ledger) {
     this.catalog = new Catalog(ledger);
     this.events = new EventWriter(ledger);
   }
 
-  /** Fills ids into the rows, so they can be added only once. */
   add(log: number, source: string, rows: Rows): void {
-    const threads = rows.scopes.map((scope) => this.catalog.thread(source, scope));
-    const scopes = rows.scopes.map((scope, index) => this.catalog.scope(log, threads[index] as number, scope));
-    const services = rows.services.map((service) => this.catalog.service(service));
-    const names = rows.names.map((name) => this.catalog.name(name));
-    for (const [index, row] of rows.requests.entries()) {
-      const aliases = rows.aliases.get(index);
-      if (aliases) row[1] = this.events.keyFor(row[1], aliases);
-      row[SERVICE_COLUMN] = services[row[SERVICE_COLUMN] as number] as number;
-    }
-    for (const row of rows.tools) {
-      for (const column of NAME_COLUMNS) row[column] = names[row[column] as number] ?? null;
-    }
+    const { catalog } = this;
+    const threads = rows.scopes.map((scope) => catalog.thread(source, scope));
+    const lists: Lists = {
+      thread: threads,
+      scope: rows.scopes.map((scope, index) => catalog.scope(log, threads[index] as number, scope)),
+      service: rows.services.map((service) => catalog.service(service)),
+      name: rows.names.map((name) => catalog.name(name)),
+      text: rows.texts,
+    };
     for (const table of EVENT_TABLES) {
-      for (const row of rows[table]) row[0] = scopes[row[0]] as number;
-      this.events.write(table, rows[table]);
+      const cells = unpack(rows[table], COLUMNS[table], lists);
+      if (table === "requests") this.resolveAliases(cells, rows.aliases);
+      this.events.write(table, cells);
     }
-    // A thread that once made a reading itself keeps it, even when another of its logs repeats it.
-    const addReading = this.ledger.sql(
-      `INSERT INTO readings VALUES (?, ?, ?, ?, ?, 0) ON CONFLICT DO UPDATE
-       SET inherited = excluded.inherited, request = excluded.request, time = excluded.time, dropped = 0 WHERE inherited`,
-    );
-    for (const [reading, scope, inherited, request, time] of rows.readings) {
-      addReading.run(reading, threads[scope], inherited, request, time);
-      this.hasReadings = true;
+    if (rows.readings.count > 0) {
+      for (const key of writeReadings(this.ledger, unpack(rows.readings, COLUMNS.readings, lists)))
+        this.removeEvent(key);
+      for (const thread of threads) this.kin.add(thread);
     }
     for (const link of rows.links) this.addLink(log, source, link);
   }
@@ -80,11 +76,17 @@ export class Entry {
     const { ledger, catalog } = this;
     const changed = this.events.changedScopes;
     if (catalog.hasNewThreads) raiseSubagentsToSessions(ledger);
-    if (this.hasReadings || catalog.hasNewThreads)
-      for (const scope of dropInheritedRequests(ledger)) changed.add(scope);
+    for (const scope of dropInheritedRequests(ledger, this.kin)) changed.add(scope);
     for (const thread of catalog.threads) for (const scope of this.raiseFinalOutputs(thread)) changed.add(scope);
     rebuildSlices(ledger, changed);
     if (host && catalog.places.size > 0) assignProjects(ledger, host, catalog.places);
+  }
+
+  private resolveAliases(requests: Cell[], aliases: Rows["aliases"]): void {
+    for (const [row, others] of aliases) {
+      const at = row * COLUMNS.requests.length + 1;
+      requests[at] = this.events.keyFor(requests[at] as bigint, others);
+    }
   }
 
   private addLink(log: number, source: string, link: Rows["links"][number]): void {
@@ -100,9 +102,11 @@ export class Entry {
         .run(Number(link.checkout), link.worktreeOf, link.remote, this.catalog.place(link.cwd));
       if (link.worktreeOf) this.catalog.place(link.worktreeOf);
     } else if (link.kind === "thread") {
+      const thread = this.catalog.thread(source, link.scope);
+      if (link.parent !== null) this.kin.add(thread);
       this.ledger
         .sql("UPDATE threads SET parent = coalesce(?, parent), agent = coalesce(?, agent) WHERE id = ?")
-        .run(link.parent, link.agent, this.catalog.thread(source, link.scope));
+        .run(link.parent, link.agent, thread);
     } else {
       this.ledger
         .sql(

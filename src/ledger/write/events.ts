@@ -1,12 +1,13 @@
 import type { EventTable } from "../columns.js";
 import type { Ledger } from "../ledger.js";
 import { placeholders } from "./catalog.js";
-import type { Cell, EventRow } from "./rows.js";
+import { insertRows } from "./insert.js";
+import type { Cell } from "./packed-rows.js";
+import { COLUMNS } from "./rows.js";
 
 // One event can be in many logs, and many times in one. What it was and where it happened are chosen
 // separately, each by a ranking, so the result does not depend on the order in which logs are read.
 
-const WIDTH = { requests: 17, tools: 17, activities: 7 } as const;
 /** Scope, key, time, turn and copy say where an event happened. */
 const ORIGIN_WIDTH = 5;
 const REQUEST = { grade: 6, prompt: [7, 8, 9, 10], output: 11, webSearches: 13 } as const;
@@ -27,18 +28,12 @@ export class EventWriter {
     this.anyPurged = ledger.sql("SELECT 1 FROM purged LIMIT 1").get() !== undefined;
   }
 
-  write(table: EventTable, rows: readonly EventRow[]): void {
-    const values = `INTO ${table} VALUES (${placeholders(WIDTH[table])})`;
-    const insert = this.ledger.sql(`INSERT ${values} ON CONFLICT DO NOTHING`);
-    for (const row of rows) {
-      if (this.anyPurged && this.ledger.sql("SELECT 1 FROM purged WHERE key = ?").get(row[1])) continue;
-      if (table === "requests") this.changedScopes.add(row[0]);
-      if (insert.run(...row).changes === 1) continue;
-      const stored = this.ledger.sql<Cell[]>(`SELECT * FROM ${table} WHERE key = ?`).raw().safeIntegers().get(row[1]);
-      if (!stored) continue;
-      if (table === "requests") this.changedScopes.add(Number(stored[0]));
-      this.ledger.sql(`REPLACE ${values}`).run(this.merged(table, stored, row));
-    }
+  /** `cells` are those of whole rows, one after another. */
+  write(table: EventTable, cells: readonly Cell[]): void {
+    const width = COLUMNS[table].length;
+    const kept = this.anyPurged ? this.withoutPurged(cells, width) : cells;
+    if (table === "requests") for (let at = 0; at < kept.length; at += width) this.changedScopes.add(Number(kept[at]));
+    insertRows(this.ledger, table, width, kept, (row) => this.merge(table, row));
   }
 
   /** The key under which a request is already known by one of these aliases, else its own. */
@@ -49,7 +44,25 @@ export class EventWriter {
     return known;
   }
 
-  private merged(table: EventTable, stored: Cell[], fresh: EventRow): Cell[] {
+  private withoutPurged(cells: readonly Cell[], width: number): Cell[] {
+    const purged = this.ledger.sql("SELECT 1 FROM purged WHERE key = ?");
+    const kept: Cell[] = [];
+    for (let at = 0; at < cells.length; at += width) {
+      if (!purged.get(cells[at + 1])) kept.push(...cells.slice(at, at + width));
+    }
+    return kept;
+  }
+
+  private merge(table: EventTable, fresh: Cell[]): void {
+    const stored = this.ledger.sql<Cell[]>(`SELECT * FROM ${table} WHERE key = ?`).raw().safeIntegers().get(fresh[1]);
+    if (stored?.every((cell, index) => isSameCell(cell, fresh[index] ?? null))) return;
+    if (stored && table === "requests") this.changedScopes.add(Number(stored[0]));
+    // With no stored row, this one broke a constraint, which now fails aloud.
+    const row = stored ? this.merged(table, stored, fresh) : fresh;
+    this.ledger.sql(`REPLACE INTO ${table} VALUES (${placeholders(row.length)})`).run(row);
+  }
+
+  private merged(table: EventTable, stored: Cell[], fresh: Cell[]): Cell[] {
     const origin = this.isOriginal(fresh, stored) ? fresh : stored;
     let content: Cell[] = table === "activities" ? origin : fresh;
     if (table === "requests" && precedes(usageRank(stored), usageRank(fresh))) content = stored;
@@ -83,6 +96,10 @@ export class EventWriter {
       )
       .get(scope) as Home;
   }
+}
+
+function isSameCell(stored: Cell, fresh: Cell): boolean {
+  return stored === fresh || (typeof stored === "bigint" && Number(stored) === fresh);
 }
 
 /** The greatest output, then a final count over a provisional one, then the larger prompt. */

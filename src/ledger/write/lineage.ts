@@ -13,61 +13,56 @@ export function raiseSubagentsToSessions(ledger: Ledger): void {
   for (let generation = 0; generation < MAX_GENERATIONS && raise.run().changes > 0; generation++);
 }
 
-interface Rivalry {
-  readonly reading: bigint;
-  readonly request: bigint;
-  readonly thread: bigint;
-  readonly rival: bigint;
-}
+/** How a thread is named by its children. */
+const OWN_ID = "iif(name = '', logged_session, name)";
 
 /**
- * Removes requests that a fork repeats from its family. Of the threads that show one reading, it
- * belongs to the one that made it, else to the earliest copy. Returns the scopes that lost requests.
+ * Removes requests that a fork repeats from its family, in the families of these threads. Of the threads
+ * that show one reading, it belongs to the one that made it, else to the earliest copy. Returns the
+ * scopes that lost requests.
  */
-export function dropInheritedRequests(ledger: Ledger): number[] {
-  const rivalries = ledger
-    .sql<Rivalry>(
-      `SELECT copy.reading, copy.request, copy.thread, rival.thread AS rival
-       FROM readings AS copy INDEXED BY readings_in_doubt
-       JOIN readings AS rival ON rival.reading = copy.reading AND rival.thread != copy.thread
-       JOIN threads AS mine ON mine.id = copy.thread JOIN threads AS theirs ON theirs.id = rival.thread
-       WHERE copy.request IS NOT NULL AND NOT copy.dropped AND NOT rival.dropped AND rival.request IS NOT copy.request
-         AND (rival.request IS NULL
-           OR (rival.time IS NULL, coalesce(rival.time, 0), theirs.name, theirs.logged_session)
-            < (copy.time IS NULL, coalesce(copy.time, 0), mine.name, mine.logged_session))`,
-    )
-    .safeIntegers()
-    .all();
-  const families = new Map<bigint, string>();
-  const familyOf = (thread: bigint) =>
-    families.get(thread) ?? families.set(thread, founder(ledger, thread)).get(thread);
+export function dropInheritedRequests(ledger: Ledger, threads: Iterable<number>): number[] {
+  const drop = ledger.sql<bigint>(
+    `WITH family AS MATERIALIZED (SELECT threads.* FROM json_each(?) JOIN threads ON threads.id = value)
+     UPDATE readings SET dropped = 1 WHERE (reading, thread) IN (
+       SELECT copy.reading, copy.thread FROM family AS mine
+       CROSS JOIN readings AS copy INDEXED BY readings_in_doubt ON copy.thread = mine.id
+       WHERE copy.inherited AND copy.request IS NOT NULL AND NOT copy.dropped AND EXISTS (
+         SELECT 1 FROM readings AS rival CROSS JOIN family AS theirs ON theirs.id = rival.thread
+         WHERE rival.reading = copy.reading AND rival.thread != copy.thread
+           AND NOT rival.dropped AND rival.request IS NOT copy.request
+           AND (NOT rival.inherited OR rival.request IS NULL
+             OR (rival.time IS NULL, coalesce(rival.time, 0), theirs.name, theirs.logged_session)
+              < (copy.time IS NULL, coalesce(copy.time, 0), mine.name, mine.logged_session))))
+     RETURNING request`,
+  );
   const remove = ledger.sql<number>("DELETE FROM requests WHERE key = ? RETURNING scope").pluck();
-  return rivalries.flatMap(({ reading, request, thread, rival }) => {
-    if (familyOf(thread) !== familyOf(rival)) return [];
-    ledger.sql("UPDATE readings SET dropped = 1 WHERE reading = ? AND thread = ?").run(reading, thread);
-    return remove.all(request);
+  const seen = new Set<number>();
+  return [...threads].flatMap((thread) => {
+    const family = seen.has(thread) ? [] : familyOf(ledger, thread);
+    for (const member of family) seen.add(member);
+    const repeats = family.length > 1 ? drop.pluck().safeIntegers().all(JSON.stringify(family)) : [];
+    return repeats.flatMap((request) => remove.all(request));
   });
 }
 
-/** The topmost ancestor's id, whether or not its log was ever seen. */
-function founder(ledger: Ledger, thread: bigint): string {
+/** Every thread that parents connect to this one, also through an ancestor whose log was never seen. */
+function familyOf(ledger: Ledger, thread: number): number[] {
   const start = ledger
-    .sql<{ source: string; id: string }>(
-      "SELECT source, iif(name = '', logged_session, name) AS id FROM threads WHERE id = ?",
-    )
+    .sql<{ source: string; id: string }>(`SELECT source, ${OWN_ID} AS id FROM threads WHERE id = ?`)
     .get(thread);
-  const parentOf = ledger
-    .sql<string>(
-      `SELECT parent FROM threads WHERE source = @source AND logged_session = @id AND name = '' AND parent IS NOT NULL
-       UNION ALL SELECT parent FROM threads WHERE source = @source AND name = @id AND name != '' AND parent IS NOT NULL`,
-    )
-    .pluck();
-  const line = [start?.id ?? ""];
-  while (line.length < 16 * MAX_GENERATIONS) {
-    const parent = parentOf.get({ source: start?.source, id: line.at(-1) });
-    if (parent === undefined) break;
-    if (line.includes(parent)) return line.slice(line.indexOf(parent)).sort()[0] ?? parent;
-    line.push(parent);
+  const relatives = ledger.sql<[thread: number, id: string, parent: string | null]>(
+    [`logged_session = @id AND name = ''`, `name = @id AND name != ''`, "parent = @id"]
+      .map((match) => `SELECT id, ${OWN_ID}, parent FROM threads WHERE source = @source AND ${match}`)
+      .join(" UNION ALL "),
+  );
+  const members = new Set<number>();
+  const ids = new Set([start?.id]);
+  for (const id of ids) {
+    for (const [member, own, parent] of relatives.raw().all({ source: start?.source, id })) {
+      members.add(member);
+      ids.add(own).add(parent ?? own);
+    }
   }
-  return line.at(-1) ?? "";
+  return [...members];
 }

@@ -1,64 +1,50 @@
 import type { Diagnostic, DiagnosticCode } from "../../core/diagnostics.js";
-import type {
-  ActivityEvent,
-  EventTime,
-  Fingerprint,
-  LogEvent,
-  Scope,
-  ToolEvent,
-  UsageEvent,
-} from "../../core/events.js";
+import type { ActivityEvent, LogEvent, Scope, ToolEvent, UsageEvent } from "../../core/events.js";
 import { GRADES } from "../../core/evidence.js";
 import type { Link, ReadingLink } from "../../core/links.js";
 import type { Parsed } from "../../parsers/source.js";
 import { storedCost, storedKey, TOOL_KINDS, TOOL_OUTCOMES } from "../columns.js";
+import { type Cell, type Column, type PackedRows, RowPacker } from "./packed-rows.js";
 
 // Records become rows on the thread that parsed them, so that the one thread that writes only binds.
 // Rows follow their table's columns, with an index into the batch's lists in place of each id.
 
-export type Cell = string | number | bigint | null;
-export type EventRow = [scope: number, key: bigint, time: EventTime, turn: bigint | null, copy: number, ...Cell[]];
-export type ReadingRow = [reading: bigint, scope: number, inherited: number, request: bigint | null, time: EventTime];
+const ORIGIN = ["scope", "key", "number", "key", "number"] as const;
+const numbers = (count: number) => new Array<Column>(count).fill("number");
 
-/** Columns that hold an index, besides the scope. */
-export const SERVICE_COLUMN = 5;
-export const NAME_COLUMNS = [5, 6] as const;
+export const COLUMNS = {
+  requests: [...ORIGIN, "service", ...numbers(10), "text"],
+  tools: [...ORIGIN, "name", "name", ...numbers(3), "key", ...numbers(4), "key", "key"],
+  activities: [...ORIGIN, "text", "text"],
+  readings: ["key", "thread", "number", "key", "number", "number"],
+} satisfies Record<string, Column[]>;
 
-export interface Rows {
+export interface Rows extends Readonly<Record<keyof typeof COLUMNS, PackedRows>> {
   readonly scopes: Scope[];
   readonly services: Cell[][];
   readonly names: string[];
-  readonly requests: EventRow[];
+  readonly texts: string[];
   /** By position in `requests`. */
   readonly aliases: Map<number, bigint[]>;
-  readonly tools: EventRow[];
-  readonly activities: EventRow[];
-  readonly readings: ReadingRow[];
   readonly links: Exclude<Link, ReadingLink>[];
   readonly diagnostics: Map<DiagnosticCode, { count: number; firstOffset: number }>;
 }
 
 export function rowsOf(records: readonly Parsed[]): Rows {
   const encoder = new Encoder();
-  const readings: ReadingLink[] = [];
   for (const record of records) {
     if (record.kind === "usage") encoder.request(record);
     else if (record.kind === "tool") encoder.tool(record);
-    else if (record.kind === "reading") readings.push(record);
+    else if (record.kind === "reading") encoder.reading(record);
     else if (record.kind === "diagnostic") encoder.diagnostic(record);
     else if ("key" in record) encoder.activity(record);
     else encoder.rows.links.push(record);
   }
-  encoder.readings(readings);
-  return encoder.rows;
+  return encoder.packed();
 }
 
 export function rowCount(rows: Rows): number {
-  return rows.requests.length + rows.tools.length + rows.activities.length + rows.readings.length;
-}
-
-function optionalKey(key: Fingerprint | null): bigint | null {
-  return key === null ? null : storedKey(key);
+  return rows.requests.count + rows.tools.count + rows.activities.count + rows.readings.count + rows.links.length;
 }
 
 function whole(value: number | null | undefined): number | null {
@@ -66,58 +52,69 @@ function whole(value: number | null | undefined): number | null {
 }
 
 class Encoder {
-  readonly rows: Rows = {
+  readonly rows: Omit<Rows, keyof typeof COLUMNS> = {
     scopes: [],
     services: [],
     names: [],
-    requests: [],
+    texts: [],
     aliases: new Map(),
-    tools: [],
-    activities: [],
-    readings: [],
     links: [],
     diagnostics: new Map(),
   };
+  private readonly requests = new RowPacker();
+  private readonly tools = new RowPacker();
+  private readonly activities = new RowPacker();
+  private readonly readings = new RowPacker();
+  private lastRequest: UsageEvent | null = null;
   private readonly scopeIndex = new Map<Scope, number>();
   private readonly serviceIndex = new Map<string, number>();
   private readonly nameIndex = new Map<string, number>();
   private lastService: { event: UsageEvent; index: number } | null = null;
 
   request(event: UsageEvent): void {
-    const { tokens, statedCost } = event;
-    if (event.aliases?.length) this.rows.aliases.set(this.rows.requests.length, event.aliases.map(storedKey));
-    const row = this.start(event);
-    row.push(this.service(event), GRADES.indexOf(event.grades.usage));
-    row.push(tokens.input, tokens.cacheRead, tokens.cacheWriteShort, tokens.cacheWriteLong);
-    row.push(tokens.output, tokens.reasoning, event.webSearches);
-    row.push(statedCost ? storedCost(statedCost.amount) : null, whole(event.latencyMs), event.status ?? null);
-    this.rows.requests.push(row);
+    const { tokens, statedCost, status } = event;
+    if (event.aliases?.length) this.rows.aliases.set(this.requests.count, event.aliases.map(storedKey));
+    const row = this.start(this.requests, event);
+    row.number(this.service(event)).number(GRADES.indexOf(event.grades.usage));
+    row.number(tokens.input).number(tokens.cacheRead).number(tokens.cacheWriteShort).number(tokens.cacheWriteLong);
+    row.number(tokens.output).number(tokens.reasoning).number(event.webSearches);
+    row.number(statedCost ? Number(storedCost(statedCost.amount)) : null).number(whole(event.latencyMs));
+    row.number(status ? this.text(status) : null).endRow();
+    this.lastRequest = event;
   }
 
   tool(event: ToolEvent): void {
-    const row = this.start(event);
-    row.push(this.name(event.name), event.path === null ? null : this.name(event.path));
-    row.push(TOOL_KINDS.indexOf(event.toolKind), TOOL_OUTCOMES.indexOf(event.outcome), event.part);
-    row.push(optionalKey(event.request), event.linesAdded, event.linesRemoved, event.resultBytes);
-    row.push(whole(event.durationMs), optionalKey(event.input), optionalKey(event.result));
-    this.rows.tools.push(row);
+    const row = this.start(this.tools, event);
+    row.number(this.name(event.name)).number(event.path === null ? null : this.name(event.path));
+    row.number(TOOL_KINDS.indexOf(event.toolKind)).number(TOOL_OUTCOMES.indexOf(event.outcome)).number(event.part);
+    row.key(event.request).number(event.linesAdded).number(event.linesRemoved).number(event.resultBytes);
+    row.number(whole(event.durationMs)).key(event.input).key(event.result).endRow();
   }
 
   activity(event: Exclude<ActivityEvent, ToolEvent>): void {
     const { kind, key: _key, scope: _scope, turn: _turn, time: _time, copy: _copy, ...detail } = event;
-    const row = this.start(event);
-    row.push(kind, JSON.stringify(detail));
-    this.rows.activities.push(row);
+    const row = this.start(this.activities, event);
+    row
+      .number(this.text(kind))
+      .number(this.text(JSON.stringify(detail)))
+      .endRow();
   }
 
-  readings(links: readonly ReadingLink[]): void {
-    let times: Map<bigint, EventTime> | undefined;
-    for (const { reading, scope, inherited, request } of links) {
-      const key = inherited ? optionalKey(request) : null;
-      if (key !== null) times ??= new Map(this.rows.requests.map((row) => [row[1], row[2]]));
-      const time = key === null ? null : (times?.get(key) ?? null);
-      this.rows.readings.push([storedKey(reading), this.scope(scope), Number(inherited), key, time]);
-    }
+  /** A reading follows the request that was made from it. */
+  reading({ reading, scope, inherited, request }: ReadingLink): void {
+    const time = inherited && this.lastRequest?.key === request ? whole(this.lastRequest.time) : null;
+    const row = this.readings.key(reading).number(this.scope(scope)).number(Number(inherited));
+    row.key(request).number(time).number(0).endRow();
+  }
+
+  packed(): Rows {
+    return {
+      ...this.rows,
+      requests: this.requests.packed(),
+      tools: this.tools.packed(),
+      activities: this.activities.packed(),
+      readings: this.readings.packed(),
+    };
   }
 
   diagnostic({ code, offset }: Diagnostic): void {
@@ -126,14 +123,12 @@ class Encoder {
     else this.rows.diagnostics.set(code, { count: 1, firstOffset: offset });
   }
 
-  private start(event: LogEvent): EventRow {
-    return [
-      this.scope(event.scope),
-      storedKey(event.key),
-      whole(event.time),
-      optionalKey(event.turn),
-      Number(event.copy),
-    ];
+  private start(row: RowPacker, { scope, key, time, turn, copy }: LogEvent): RowPacker {
+    return row.number(this.scope(scope)).key(key).number(whole(time)).key(turn).number(Number(copy));
+  }
+
+  private text(text: string): number {
+    return this.rows.texts.push(text) - 1;
   }
 
   private scope(scope: Scope): number {

@@ -8,10 +8,11 @@ export const claudeCode: Source = {
   parserVersion: 1,
   discover: discoverTranscripts,
   async loadReader() {
-    const [{ jsonLinesReader }, { createTranscriptParser }] = await Promise.all([
+    const [{ jsonLinesReader }, { createTranscriptParser }, { RECORD }] = await Promise.all([
       import("../jsonl/reader.js"),
       import("./parser.js"),
+      import("./shape.js"),
     ]);
-    return jsonLinesReader(createTranscriptParser);
+    return jsonLinesReader(createTranscriptParser, RECORD);
   },
 };

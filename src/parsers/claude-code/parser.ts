@@ -5,7 +5,6 @@ import type { Parsed } from "../source.js";
 import { failedTurn, retriedError } from "./api-errors.js";
 import { keyOf } from "./keys.js";
 import { type Line, originOf } from "./line.js";
-import { isWanted } from "./line-filter.js";
 import { ModelCalls, type SavedModelCalls } from "./model-calls.js";
 import { queuedPrompt, userAction } from "./prompts.js";
 import { PullRequestLinks, type SavedPullRequests } from "./pull-request-links.js";
@@ -35,7 +34,6 @@ export const createTranscriptParser: ParserFactory<State> = (path, saved) =>
 
 /** Hands each line of a transcript to the part that understands it. */
 class TranscriptParser implements RecordParser<State> {
-  readonly wants = isWanted;
   private readonly found: Parsed[] = [];
   private readonly scopes: Scopes;
   private readonly requests: Requests;
@@ -146,7 +144,8 @@ class TranscriptParser implements RecordParser<State> {
 
   /** Some clients repeat a subagent's lines in the parent's log, which may outlive the subagent's own. */
   private progress(record: JsonObject, offset: number): void {
-    const { message: repeated, agentId } = object(record.data);
+    const { type, message: repeated, agentId } = object(record.data);
+    if (type !== undefined && type !== "agent_progress") return;
     if (!isObject(repeated) || (repeated.type !== "assistant" && repeated.type !== "user")) return;
     const dated = repeated.timestamp ? repeated : { ...repeated, timestamp: record.timestamp };
     const line = this.line(dated, offset, this.scopes.of(record, agentId || null), true);

@@ -1,5 +1,6 @@
 import type { EventTime, Fingerprint, PullRequestEvent, ToolEvent } from "../../core/events.js";
 import { bytes, type JsonObject } from "../jsonl/fields.js";
+import { quickFingerprint } from "../quick-fingerprint.js";
 import { type ShellRun, shellEvidence } from "../shell/evidence.js";
 import type { Parsed } from "../source.js";
 import { withGitOperation } from "./git-operation.js";
@@ -53,7 +54,7 @@ export class ToolCalls {
     const id = bytes(block.id);
     if (id === "") return;
     // Some gateways number the calls of each response afresh.
-    const key = id.startsWith("toolu_") ? keyOf("tool", id) : keyOf("tool", request.key, id);
+    const key = id.startsWith("toolu_") ? quickFingerprint("claude-code", "tool", id) : keyOf("tool", request.key, id);
     const name = shortName(id);
     const waiting = this.open.get(name);
     if (waiting?.key === key && (copy || !waiting.copy)) return;

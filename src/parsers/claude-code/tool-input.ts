@@ -1,6 +1,6 @@
 import type { Fingerprint, ToolKind } from "../../core/events.js";
-import { fingerprint } from "../../core/fingerprint.js";
 import { array, bytes, type JsonObject, object, text } from "../jsonl/fields.js";
+import { quickFingerprint } from "../quick-fingerprint.js";
 import { readCommand, type ShellIntent } from "../shell/evidence.js";
 import { countLines, resolveLogPath } from "../tool-text.js";
 
@@ -50,13 +50,14 @@ export function readToolInput(block: JsonObject, cwd: string | null): ToolInput 
     // The description is left out, since the model rewords it when it runs the same command again.
     const command = bytes(input.command);
     const intent = readCommand(command, cwd) ?? undefined;
-    return { name, kind, path: null, fingerprint: command ? fingerprint(name, command) : null, intent };
+    return { name, kind, path: null, fingerprint: command ? quickFingerprint(name, command) : null, intent };
   }
   const onFiles = kind === "read" || kind === "search" || kind === "edit";
   const named = onFiles ? text(input.file_path ?? input.notebook_path ?? input.path) : null;
-  const call = { name, kind, path: named && resolveLogPath(cwd, named), fingerprint: inputFingerprint(name, input) };
-  if (kind === "edit") return { ...call, change: changeAskedFor(input) };
-  return kind === "agent" ? { ...call, agentType: text(input.subagent_type) ?? undefined } : call;
+  const path = named && resolveLogPath(cwd, named);
+  const change = kind === "edit" ? changeAskedFor(input) : undefined;
+  const agentType = (kind === "agent" && text(input.subagent_type)) || undefined;
+  return { name, kind, path, fingerprint: inputFingerprint(name, input), change, agentType };
 }
 
 /** The model writes the keys in any order. */
@@ -67,11 +68,11 @@ function inputFingerprint(name: string, input: JsonObject): Fingerprint | null {
       const value = input[key];
       parts.push(key, typeof value === "string" ? value : JSON.stringify(value));
     }
+    return quickFingerprint(...parts);
   } catch {
-    // JSON.parse accepts deeper nesting than JSON.stringify does.
+    // JSON.parse accepts deeper nesting than JSON.stringify does, and more keys than a call has room for.
     return null;
   }
-  return fingerprint(parts.join("\0"));
 }
 
 function changeAskedFor(input: JsonObject): LineChange {

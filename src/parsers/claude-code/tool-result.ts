@@ -1,5 +1,5 @@
 import type { EventTime, Fingerprint, ToolOutcome } from "../../core/events.js";
-import { array, bytes, count, type JsonObject, object, text } from "../jsonl/fields.js";
+import { array, bytes, count, isString, type JsonObject, object, text } from "../jsonl/fields.js";
 import { contentFingerprint, countLines, errorFingerprint } from "../tool-text.js";
 import { type GitOperation, readGitOperation } from "./git-operation.js";
 import { contentText, type Line } from "./line.js";
@@ -75,9 +75,11 @@ function attachedData(content: unknown): string {
 function changeMade(details: JsonObject): LineChange | undefined {
   const hunks = array(details.structuredPatch);
   if (hunks.length === 0) {
-    if (typeof details.content !== "string") return undefined;
-    if (details.type === "create") return { added: countLines(details.content), removed: 0 };
-    return details.originalFile === details.content ? NO_CHANGE : undefined;
+    if (!isString(details.content)) return undefined;
+    if (details.type === "create") return { added: countLines(bytes(details.content)), removed: 0 };
+    return isString(details.originalFile) && bytes(details.originalFile) === bytes(details.content)
+      ? NO_CHANGE
+      : undefined;
   }
   let added = 0;
   let removed = 0;

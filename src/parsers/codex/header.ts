@@ -1,5 +1,6 @@
 import { basename } from "node:path";
 import type { EventTime } from "../../core/events.js";
+import { remoteName } from "../../core/remote.js";
 import { isObject, type JsonObject, object, text, time } from "../jsonl/fields.js";
 
 /** What a `session_meta` line says about a thread. */
@@ -38,7 +39,7 @@ export function readHeader(meta: JsonObject, fallbackId: string): Header {
     cwd: text(meta.cwd),
     checkout: Boolean(text(git.commit_hash) ?? text(git.branch) ?? text(git.repository_url)),
     branch: text(git.branch),
-    remote: remoteOf(text(git.repository_url)),
+    remote: remoteName(text(git.repository_url) ?? ""),
   };
 }
 
@@ -55,19 +56,4 @@ function agentOf(meta: JsonObject, subagent: unknown): string | null {
   }
   if (meta.thread_source === "guardian_review") return "guardian";
   return text(subagent) ?? (meta.thread_source === "subagent" ? "subagent" : null);
-}
-
-/** "host/owner/name" of a URL or an scp-style address. Null for a local path. */
-function remoteOf(url: string | null): string | null {
-  if (url === null) return null;
-  const scheme = /^[a-z][a-z\d+.-]*:\/\//i.exec(url)?.[0] ?? "";
-  // Up to the last "@", since a password may itself hold "@" or "/".
-  const address = url.slice(Math.max(scheme.length, url.lastIndexOf("@") + 1)).trim();
-  const [, host, path] = (scheme ? /^([^/:]+)(?::\d*)?\/([^?#]+)/ : /^([^/\\:]{2,}):([^?#]+)/).exec(address) ?? [];
-  const name = path
-    ?.split("/")
-    .filter(Boolean)
-    .join("/")
-    .replace(/\.git$/, "");
-  return host && name ? `${host.toLowerCase()}/${name}` : null;
 }

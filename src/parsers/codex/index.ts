@@ -8,10 +8,11 @@ export const codex: Source = {
   parserVersion: 1,
   discover: findRollouts,
   async loadReader() {
-    const [{ jsonLinesReader }, { createParser }] = await Promise.all([
+    const [{ jsonLinesReader }, { createParser }, { RECORD }] = await Promise.all([
       import("../jsonl/reader.js"),
       import("./parser.js"),
+      import("./shape.js"),
     ]);
-    return jsonLinesReader(createParser);
+    return jsonLinesReader(createParser, RECORD);
   },
 };

@@ -1,6 +1,3 @@
-const LINE =
-  /^\{"timestamp":"[^"]*",(?:"ordinal":\d+,)?"type":"(\w+)"(?:,"payload":\{"type":"(\w+)"(?:(?:,"\w+":"[\w-]*")*,"item":\{"type":"(\w+)")?)?/;
-
 const ACCOUNTING = new Set([
   "session_meta",
   "turn_context",
@@ -38,15 +35,7 @@ const ACTIVITY = new Set([
   "McpToolCall",
 ]);
 
-/** False only when a line starts exactly as Codex writes it, and names a type that is of no use. */
-export function isWanted(head: string, withActivity: boolean): boolean {
-  const match = LINE.exec(head);
-  if (!match) return true;
-  const wrapped = match[1] === "event_msg" || match[1] === "response_item";
-  const type = wrapped ? (match[3] ?? match[2]) : match[1];
-  return type === undefined || ACCOUNTING.has(type) || (withActivity && ACTIVITY.has(type));
-}
-
-export function isUsefulType(type: unknown): boolean {
-  return typeof type === "string" && (ACCOUNTING.has(type) || ACTIVITY.has(type));
+/** `withActivity` is false in an ancestor's turn, where only the accounting matters. */
+export function isUsefulType(type: unknown, withActivity: boolean): boolean {
+  return typeof type === "string" && (ACCOUNTING.has(type) || (withActivity && ACTIVITY.has(type)));
 }

@@ -1,9 +1,9 @@
 import type { EventTime } from "../../core/events.js";
-import { isObject, type JsonObject, time } from "../jsonl/fields.js";
+import { isObject, type JsonObject, object, time } from "../jsonl/fields.js";
 import type { RecordParser } from "../jsonl/record-parser.js";
 import type { Parsed } from "../source.js";
 import { type Header, idInName, readHeader } from "./header.js";
-import { isUsefulType, isWanted } from "./line-filter.js";
+import { isUsefulType } from "./line-filter.js";
 import { newRollout, Rollout, type RolloutState } from "./rollout.js";
 
 interface ParserState {
@@ -33,10 +33,6 @@ class CodexParser implements RecordParser<ParserState> {
     this.orphan = saved?.orphan ?? null;
   }
 
-  wants(head: string): boolean {
-    return isWanted(head, !this.rollout?.state.thread.inheritance?.olderTurn);
-  }
-
   take(record: JsonObject, offset: number): void {
     const { payload } = record;
     if (!isObject(payload)) {
@@ -44,7 +40,8 @@ class CodexParser implements RecordParser<ParserState> {
       return;
     }
     const type = record.type === "event_msg" || record.type === "response_item" ? payload.type : record.type;
-    if (!isUsefulType(type)) return;
+    const itemType = type === "item_completed" ? object(payload.item).type : type;
+    if (!isUsefulType(itemType, !this.rollout?.state.thread.inheritance?.olderTurn)) return;
     const at = time(record.timestamp);
     if (type === "session_meta") {
       this.takeHeader(readHeader(payload, idInName(this.path)), at);
@@ -84,8 +81,8 @@ class CodexParser implements RecordParser<ParserState> {
   }
 
   /** The first releases wrote no envelope, and no usage. */
-  private takeBareHeader(record: JsonObject, offset: number): void {
-    this.open(readHeader(record, idInName(this.path)), null);
+  private takeBareHeader({ id, timestamp, cwd, git }: JsonObject, offset: number): void {
+    this.open(readHeader({ id, timestamp, cwd, git }, idInName(this.path)), null);
     this.emit({ kind: "diagnostic", code: "usage-not-recorded", offset });
   }
 

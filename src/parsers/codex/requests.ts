@@ -1,6 +1,7 @@
 import type { Fingerprint } from "../../core/events.js";
 import { fingerprint } from "../../core/fingerprint.js";
 import { isCount, type JsonObject, object, text } from "../jsonl/fields.js";
+import { quickFingerprint } from "../quick-fingerprint.js";
 import { type Counts, isZero, minus, readCounts, tokensOf } from "./counts.js";
 import { provenanceOf } from "./lineage.js";
 import type { Settings } from "./settings.js";
@@ -78,7 +79,7 @@ export class Requests {
     }
     const { scope, inheritance } = thread.state;
     const inherited = inheritance !== null;
-    thread.emit({ kind: "reading", scope, reading: fingerprint("codex", "total", seen), request, inherited });
+    thread.emit({ kind: "reading", scope, reading: quickFingerprint("codex", "total", seen), request, inherited });
     return request;
   }
 

@@ -1,6 +1,7 @@
 import type { DiagnosticCode } from "../../core/diagnostics.js";
 import type { EventTime, Fingerprint, Scope } from "../../core/events.js";
 import { fingerprint } from "../../core/fingerprint.js";
+import { isSameCheckout } from "../shell/evidence.js";
 import type { Parsed } from "../source.js";
 import type { Header } from "./header.js";
 import { afterTurnStart, followBurst, type Inheritance, provenanceOf, startInheritance } from "./lineage.js";
@@ -112,9 +113,4 @@ export class Thread {
   report(code: DiagnosticCode): void {
     this.emit({ kind: "diagnostic", code, offset: this.offset });
   }
-}
-
-function isSameCheckout(a: string, b: string): boolean {
-  const [outer = "", inner = ""] = [a, b].map((path) => `${path.replaceAll("\\", "/")}/`).sort();
-  return inner.startsWith(outer) && !/worktree/i.test(inner.slice(outer.length));
 }

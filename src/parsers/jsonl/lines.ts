@@ -2,7 +2,8 @@ import { readSync } from "node:fs";
 import { Decompress } from "fzstd";
 
 export const MAX_LINE_BYTES = 256 * 1024 * 1024;
-const CHUNK_BYTES = 1024 * 1024;
+/** Small enough to stay in the processor's cache while its lines are read. */
+const CHUNK_BYTES = 128 * 1024;
 /** zstd can grow its input many thousand times, and one push is inflated whole. */
 const COMPRESSED_CHUNK_BYTES = 4 * 1024;
 const NEWLINE = 0x0a;
@@ -42,40 +43,63 @@ export interface LineSink {
   tooLong(offset: number): void;
 }
 
+/** Where a splitter keeps the bytes that it has not handed over yet. */
+export interface LineStore {
+  /** A buffer of at least this size, with the contents of the last one. */
+  room(bytes: number): Buffer;
+}
+
+class GrowingBuffer implements LineStore {
+  private buffer = Buffer.alloc(0);
+
+  room(bytes: number): Buffer {
+    if (bytes > this.buffer.length) {
+      const larger = Buffer.allocUnsafe(2 * bytes);
+      this.buffer.copy(larger);
+      this.buffer = larger;
+    }
+    return this.buffer;
+  }
+}
+
 /** Cuts a stream of chunks at each newline, and at nothing else. */
 export class LineSplitter {
   /** Where the line that has not ended yet starts. */
   offset: number;
-  private pieces: Buffer[] = [];
+  /** How much of that line has come. It is in the store, unless it is too long. */
   private pendingBytes = 0;
 
   constructor(
     offset: number,
     private readonly sink: LineSink,
+    private readonly store: LineStore = new GrowingBuffer(),
   ) {
     this.offset = offset;
   }
 
   push(chunk: Buffer): void {
+    const held = this.heldBytes();
+    const buffer = this.store.room(held + chunk.length);
+    buffer.set(chunk, held);
     let start = 0;
     for (let end = chunk.indexOf(NEWLINE); end >= 0; end = chunk.indexOf(NEWLINE, start)) {
       const length = this.pendingBytes + end - start;
       if (length > MAX_LINE_BYTES) this.sink.tooLong(this.offset);
-      else if (this.pendingBytes === 0) this.sink.line(chunk, start, end, this.offset);
-      else this.sink.line(Buffer.concat([...this.pieces.splice(0), chunk.subarray(0, end)]), 0, length, this.offset);
-      this.pieces.length = 0;
+      else this.sink.line(buffer, held + end - length, held + end, this.offset);
       this.pendingBytes = 0;
       this.offset += length + 1;
       start = end + 1;
     }
-    if (start === chunk.length) return;
     this.pendingBytes += chunk.length - start;
-    if (this.pendingBytes > MAX_LINE_BYTES) this.pieces.length = 0;
-    else this.pieces.push(Buffer.from(chunk.subarray(start)));
+    if (start > 0) buffer.copyWithin(0, held + start, held + chunk.length);
   }
 
-  /** The bytes after the last newline. */
+  /** The bytes after the last newline, which are at the start of the store. */
   unfinished(): Buffer {
-    return Buffer.concat(this.pieces);
+    return this.store.room(0).subarray(0, this.heldBytes());
+  }
+
+  private heldBytes(): number {
+    return this.pendingBytes > MAX_LINE_BYTES ? 0 : this.pendingBytes;
   }
 }

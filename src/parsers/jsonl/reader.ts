@@ -5,6 +5,8 @@ import type { Checkpoint, LogReader, Passage } from "../source.js";
 import { fileChunks, type LineSink, LineSplitter, zstdChunks } from "./lines.js";
 import { HEAD_BYTES, type ParserFactory, type RecordParser } from "./record-parser.js";
 import { parseRecord, salvageRecords } from "./records.js";
+import { Scanner } from "./scanner.js";
+import type { Shape } from "./shape.js";
 
 /** Bounds memory, and the work that a killed scan loses. */
 const PASSAGE_BYTES = 16 * 1024 * 1024;
@@ -13,14 +15,21 @@ const BYTE_ORDER_MARK = /^\xef\xbb\xbf/;
 const CLOSING_BRACE = 0x7d;
 const RECORD_OPENERS = ['{"timestamp":"', '{"parentUuid":'].map((opener) => Buffer.from(opener));
 
-/** Makes a reader of JSON-lines logs, plain or zstd, from a parser of their records. */
-export function jsonLinesReader<State>(createParser: ParserFactory<State>): LogReader {
+/**
+ * Makes a reader of JSON-lines logs, plain or zstd, from a parser of their records. A shape makes it
+ * faster, and must name every field that the parser reads.
+ */
+export function jsonLinesReader<State>(createParser: ParserFactory<State>, shape?: Shape): LogReader {
+  let idle: Scanner | null = null;
   return function* read(path, from) {
+    const scanner = idle ?? (shape ? Scanner.for(shape) : null);
+    idle = null;
     const file = openSync(path, "r");
     try {
-      yield* passagesOf(file, path, from, createParser);
+      yield* passagesOf(file, path, from, createParser, scanner);
     } finally {
       closeSync(file);
+      idle = scanner;
     }
   };
 }
@@ -30,14 +39,15 @@ function* passagesOf<State>(
   path: string,
   from: Checkpoint | null,
   createParser: ParserFactory<State>,
+  scanner: Scanner | null,
 ): Generator<Passage> {
   const compressed = path.endsWith(".zst");
   const sealAt = (offset: number) => sealOf(file, compressed ? fstatSync(file).size : offset);
   const intact = from === null || from.seal === sealAt(from.offset);
   const resumed = from?.state && intact && !compressed ? { offset: from.offset, state: from.state } : null;
   const parser = createParser(path, resumed ? (JSON.parse(resumed.state) as State) : null);
-  const decoder = new LineDecoder(parser);
-  const splitter = new LineSplitter(resumed?.offset ?? 0, decoder);
+  const decoder = new LineDecoder(parser, scanner);
+  const splitter = new LineSplitter(resumed?.offset ?? 0, decoder, scanner ?? undefined);
   let passageStart = splitter.offset;
   let fromStart = !resumed;
 
@@ -56,7 +66,9 @@ function* passagesOf<State>(
   }
   // A last line that is a whole object lacks only its newline. Any other is still being written.
   const unfinished = splitter.unfinished();
-  const record = unfinished.length > 0 && parseRecord(unfinished.toString("latin1").replace(BYTE_ORDER_MARK, ""));
+  const record =
+    unfinished.length > 0 &&
+    (scanner?.record(0, unfinished.length) ?? parseRecord(unfinished.toString("latin1").replace(BYTE_ORDER_MARK, "")));
   if (record) parser.take(record, splitter.offset);
   yield passage(splitter.offset + (record ? unfinished.length : 0), true);
 }
@@ -74,9 +86,17 @@ function sealOf(file: number, offset: number): string {
 class LineDecoder implements LineSink {
   readonly diagnostics: Diagnostic[] = [];
 
-  constructor(private readonly parser: RecordParser) {}
+  constructor(
+    private readonly parser: RecordParser,
+    private readonly scanner: Scanner | null,
+  ) {}
 
   line(buffer: Buffer, start: number, end: number, offset: number): void {
+    const scanned = this.scanner?.record(start, end);
+    if (scanned) {
+      this.parser.take(scanned, offset);
+      return;
+    }
     if (this.canSkip(buffer, start, end)) return;
     const line = buffer.toString("latin1", start, end);
     const record = parseRecord(line);
@@ -95,7 +115,7 @@ class LineDecoder implements LineSink {
 
   /** An unwanted line is still decoded when it looks torn, or has a second record stuck to it. */
   private canSkip(buffer: Buffer, start: number, end: number): boolean {
-    if (buffer[end - 1] !== CLOSING_BRACE) return false;
+    if (!this.parser.wants || buffer[end - 1] !== CLOSING_BRACE) return false;
     if (this.parser.wants(buffer.toString("latin1", start, Math.min(end, start + HEAD_BYTES)))) return false;
     const body = buffer.subarray(start + 1, end);
     return !RECORD_OPENERS.some((opener) => body.includes(opener));

@@ -7,7 +7,7 @@ export const HEAD_BYTES = 320;
 /** Turns the records of one JSON-lines log into events. */
 export interface RecordParser<State = unknown> {
   /** False when the first bytes prove that a line is of no interest; it is then never decoded. */
-  wants(head: string): boolean;
+  wants?(head: string): boolean;
   /** `offset` is the byte at which the record's line starts. */
   take(record: JsonObject, offset: number): void;
   /**

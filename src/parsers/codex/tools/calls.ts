@@ -1,6 +1,6 @@
 import type { CommitEvent, Fingerprint, ToolEvent, ToolOutcome } from "../../../core/events.js";
-import { fingerprint } from "../../../core/fingerprint.js";
 import { type JsonObject, text } from "../../jsonl/fields.js";
+import { quickFingerprint } from "../../quick-fingerprint.js";
 import { type ShellIntent, shellEvidence } from "../../shell/evidence.js";
 import { isUniqueId, type Thread } from "../thread.js";
 import { type Call, endingOf, eventsOf, type Plan, type Step } from "./call.js";
@@ -143,7 +143,7 @@ export class Calls {
   }
 
   private keyOf(id: string, detail: string | null): Fingerprint {
-    return isUniqueId(id) ? fingerprint("codex", "tool", id) : this.thread.keyHere("tool", `${id} ${detail}`);
+    return isUniqueId(id) ? quickFingerprint("codex", "tool", id) : this.thread.keyHere("tool", `${id} ${detail}`);
   }
 
   private assignRequest(request: Fingerprint | null): boolean {

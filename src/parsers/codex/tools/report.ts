@@ -1,6 +1,6 @@
 import type { ToolOutcome } from "../../../core/events.js";
-import { fingerprint } from "../../../core/fingerprint.js";
 import { bytes, count, isObject, type JsonObject, object, text } from "../../jsonl/fields.js";
+import { quickFingerprint } from "../../quick-fingerprint.js";
 import { type Action, endingOf, type Plan } from "./call.js";
 import { folderOf, purposeOfParsed, scriptOf } from "./command.js";
 import { editsInChanges } from "./patch.js";
@@ -50,7 +50,7 @@ export function patchReport(item: JsonObject, cwd: string | null): Report {
       name: "apply_patch",
       toolKind: "edit",
       path: null,
-      input: known?.input ?? fingerprint("patch", JSON.stringify(item.changes ?? null)),
+      input: known?.input ?? quickFingerprint("patch", JSON.stringify(item.changes ?? null)),
       edits: edits.length > 0 ? edits : known?.edits,
       ending: endingOf("edit", outcome, output, null),
     };
@@ -64,7 +64,7 @@ export function mcpReport(item: JsonObject): Report {
   const error = failed ? JSON.stringify(item.error ?? result) : "";
   const name = `mcp__${text(server) ?? ""}__${text(tool) ?? ""}`;
   return simpleReport(item, (known) => ({
-    ...(known ?? { name, toolKind: "other", path: null, input: fingerprint(name, JSON.stringify(args ?? null)) }),
+    ...(known ?? { name, toolKind: "other", path: null, input: quickFingerprint(name, JSON.stringify(args ?? null)) }),
     ending: endingOf("other", failed ? "error" : "ok", error, durationOf(item.duration)),
   }));
 }

@@ -1,0 +1,324 @@
+// AssemblyScript, compiled to WebAssembly by scripts/build-scanner.js and driven by src/parsers/jsonl/scanner.ts.
+//
+// It checks that a line is one JSON object, and lists the values that a shape asks for on a tape. It
+// may decline any line, which then goes to JSON.parse; it must never accept one that JSON.parse refuses.
+// No loop checks a bound: a newline follows the line, and nothing steps over a newline.
+
+import {
+  ARRAY,
+  DEFERRED,
+  END,
+  ESCAPED,
+  FALSE,
+  FIELD_KEY,
+  FIELD_NEXT,
+  FIELD_SLOT,
+  FIELD_WANT,
+  INTEGER,
+  LONG_TEXT,
+  MAX_KEY_BYTES,
+  NEW_WORD,
+  NULL,
+  OBJECT,
+  OLD_WORD,
+  SHORT_TEXT,
+  SHORT_TEXTS,
+  SOURCE,
+  TAPE,
+  TRUE,
+  WINDOW,
+  WORD,
+  WORD_COUNT,
+  WORDS,
+} from "../src/parsers/jsonl/scanner-layout";
+
+const DECLINED: i32 = 0;
+const UNWANTED: i32 = 0;
+const MAX_DEPTH: i32 = 128;
+/** A word's place holds its length, then its bytes. */
+const WORD_BYTES: i32 = (TAPE - WORDS) / WORD_COUNT;
+const MAX_SHORT_BYTES: i32 = WORD_BYTES - 16;
+const ENTRY_BYTES: i32 = 12;
+
+const QUOTE: u8 = 0x22;
+const BACKSLASH: u8 = 0x5c;
+const COMMA: u8 = 0x2c;
+const COLON: u8 = 0x3a;
+const OPEN_OBJECT: u8 = 0x7b;
+const CLOSE_OBJECT: u8 = 0x7d;
+const OPEN_ARRAY: u8 = 0x5b;
+const CLOSE_ARRAY: u8 = 0x5d;
+const MINUS: u8 = 0x2d;
+const ZERO: u8 = 0x30;
+
+/** What each letter stands for after a backslash; 0 when it may not follow one. */
+const ESCAPES = i32(memory.data(256));
+/** V8 rebuilds a constant vector at each use, so loops load theirs from here. */
+const VECTORS = i32(memory.data(5 * 16, 16));
+
+let tape: i32 = TAPE;
+let shortTexts: i32 = SHORT_TEXTS;
+/** Of the string last passed. `wide` when it has a character that latin1 lacks. */
+let escaped: i32 = 0;
+let wide = false;
+
+setEscape(0x22, 0x22);
+setEscape(0x2f, 0x2f);
+setEscape(0x5c, 0x5c);
+setEscape(0x62, 0x08);
+setEscape(0x66, 0x0c);
+setEscape(0x6e, 0x0a);
+setEscape(0x72, 0x0d);
+setEscape(0x74, 0x09);
+v128.store(VECTORS, i8x16.splat(QUOTE));
+v128.store(VECTORS, i8x16.splat(BACKSLASH), 16);
+v128.store(VECTORS, i8x16.splat(0x1f), 32);
+v128.store(VECTORS, i8x16.splat(0x6e), 48);
+v128.store(VECTORS, i8x16.splat(0x74), 64);
+forgetWords();
+
+/** Returns how many bytes of short texts it gathered, or -1 to decline the line. */
+export function scan(start: i32, end: i32, shape: i32): i32 {
+  tape = TAPE;
+  shortTexts = SHORT_TEXTS;
+  const first = afterSpace(start);
+  const after = load<u8>(first) === OPEN_OBJECT ? value(first, shape, 0, 0) : DECLINED;
+  if (after !== DECLINED && afterSpace(after) === end) return shortTexts - SHORT_TEXTS;
+  // Nobody will read the tape, so its new words would stay unknown.
+  forgetWords();
+  return -1;
+}
+
+/** Resolves the escapes of a string that was scanned, within its own bytes. Returns its new end. */
+export function resolveEscapes(start: i32, end: i32): i32 {
+  const backslash = v128.load(VECTORS, 16);
+  let from = start;
+  let to = start;
+  while (from < end) {
+    const block = v128.load(from);
+    const plain = min(ctz(i8x16.bitmask(i8x16.eq(block, backslash)) | 0x10000), end - from);
+    if (plain === 16 || from - to >= 16) v128.store(to, block);
+    else if (from !== to) for (let index = 0; index < plain; index++) store<u8>(to + index, load<u8>(from + index));
+    from += plain;
+    to += plain;
+    if (plain === 16 || from === end) continue;
+    const meaning = load<u8>(ESCAPES + load<u8>(from + 1));
+    store<u8>(to++, meaning ? meaning : hexAt(from + 2));
+    from += meaning ? 2 : 6;
+  }
+  return to;
+}
+
+/** Each of these takes the place where something starts, and gives the place after it. */
+function value(at: i32, want: i32, slot: i32, depth: i32): i32 {
+  if (tape > SHORT_TEXTS - (MAX_DEPTH + 2) * ENTRY_BYTES || depth > MAX_DEPTH) return DECLINED;
+  const first = load<u8>(at);
+  if (first === QUOTE) {
+    const after = afterString(at);
+    if (want !== UNWANTED && after !== DECLINED) noteString(at + 1, after - 1, want, slot);
+    return after;
+  }
+  if (first === OPEN_OBJECT) {
+    const shaped = want > DEFERRED;
+    if (shaped) note(OBJECT, slot, want, 0);
+    const after = afterObject(at, shaped ? want : UNWANTED, depth + 1);
+    if (want !== UNWANTED) note(shaped ? END : SOURCE, slot, at, after);
+    return after;
+  }
+  if (first === OPEN_ARRAY) {
+    if (want !== UNWANTED) note(ARRAY, slot, 0, 0);
+    const after = afterArray(at, want, depth + 1);
+    if (want !== UNWANTED) note(END, 0, 0, 0);
+    return after;
+  }
+  const letters = load<u32>(at);
+  const isFalse = letters === 0x736c6166 && load<u8>(at + 4) === 0x65;
+  if (!isFalse && letters !== 0x65757274 && letters !== 0x6c6c756e) return afterNumber(at, want, slot);
+  if (want !== UNWANTED) note(isFalse ? FALSE : first === 0x74 ? TRUE : NULL, slot, 0, 0);
+  return at + (isFalse ? 5 : 4);
+}
+
+function afterObject(start: i32, shape: i32, depth: i32): i32 {
+  let at = afterSpace(start + 1);
+  if (load<u8>(at) === CLOSE_OBJECT) return at + 1;
+  while (load<u8>(at) === QUOTE) {
+    const key = at + 1;
+    at = afterString(at);
+    if (at === DECLINED || (escaped && shape !== UNWANTED)) break;
+    const field = shape === UNWANTED ? 0 : fieldOf(shape, key, at - 1 - key);
+    at = afterSpace(at);
+    if (load<u8>(at) !== COLON) break;
+    const want = field ? load<i32>(field, FIELD_WANT) : UNWANTED;
+    at = value(afterSpace(at + 1), want, load<i32>(field, FIELD_SLOT), depth);
+    if (at === DECLINED) break;
+    at = afterSpace(at);
+    if (load<u8>(at) === CLOSE_OBJECT) return at + 1;
+    if (load<u8>(at) !== COMMA) break;
+    at = afterSpace(at + 1);
+  }
+  return DECLINED;
+}
+
+function afterArray(start: i32, want: i32, depth: i32): i32 {
+  let at = afterSpace(start + 1);
+  if (load<u8>(at) === CLOSE_ARRAY) return at + 1;
+  while (true) {
+    at = value(at, want, 0, depth);
+    if (at === DECLINED) return DECLINED;
+    at = afterSpace(at);
+    if (load<u8>(at) !== COMMA) return load<u8>(at) === CLOSE_ARRAY ? at + 1 : DECLINED;
+    at = afterSpace(at + 1);
+  }
+}
+
+/** Most of a log's bytes pass through here. The usual escapes, \n, \t and \", do not stop the loop. */
+function afterString(start: i32): i32 {
+  const quote = v128.load(VECTORS);
+  const backslash = v128.load(VECTORS, 16);
+  const lastControl = v128.load(VECTORS, 32);
+  const letterN = v128.load(VECTORS, 48);
+  const letterT = v128.load(VECTORS, 64);
+  let at = start + 1;
+  let seen = 0;
+  let carried = 0;
+  wide = false;
+  while (true) {
+    const block = v128.load(at);
+    const next = v128.load(at, 1);
+    const usual = v128.or(v128.or(i8x16.eq(next, letterN), i8x16.eq(next, letterT)), i8x16.eq(next, quote));
+    const isBackslash = i8x16.eq(block, backslash);
+    const backslashes = i8x16.bitmask(isBackslash);
+    const odd = i8x16.bitmask(v128.or(v128.andnot(isBackslash, usual), i8x16.le_u(block, lastControl)));
+    const stops = odd | (i8x16.bitmask(i8x16.eq(block, quote)) & ~((backslashes << 1) | carried));
+    if (stops === 0) {
+      seen |= backslashes;
+      carried = backslashes >> 15;
+      at += 16;
+      continue;
+    }
+    seen |= backslashes & (stops ^ (stops - 1));
+    carried = 0;
+    at += ctz(stops);
+    if (load<u8>(at) === QUOTE) break;
+    if (load<u8>(at) !== BACKSLASH) return DECLINED;
+    const letter = load<u8>(at + 1);
+    if (load<u8>(ESCAPES + letter) === 0) {
+      const code = letter === 0x75 ? hexAt(at + 2) : -1;
+      if (code < 0) return DECLINED;
+      if (code > 0xff) wide = true;
+      at += 4;
+    }
+    at += 2;
+  }
+  escaped = seen;
+  return at + 1;
+}
+
+function afterNumber(start: i32, want: i32, slot: i32): i32 {
+  const digits = load<u8>(start) === MINUS ? start + 1 : start;
+  const point = load<u8>(digits) === ZERO ? digits + 1 : afterDigits(digits);
+  if (point === DECLINED) return DECLINED;
+  let at = load<u8>(point) === 0x2e ? afterDigits(point + 1) : point;
+  if (at !== DECLINED && (load<u8>(at) | 0x20) === 0x65) {
+    const sign = load<u8>(at + 1);
+    at = afterDigits(at + (sign === MINUS || sign === 0x2b ? 2 : 1));
+  }
+  if (want === UNWANTED) return at;
+  if (digits === start && at === point && at - start <= 9) {
+    let whole = 0;
+    for (let digit = start; digit < at; digit++) whole = 10 * whole + i32(load<u8>(digit) - ZERO);
+    note(INTEGER, slot, whole, 0);
+  } else note(SOURCE, slot, start, at);
+  return at;
+}
+
+function afterDigits(start: i32): i32 {
+  let at = start;
+  while (u32(load<u8>(at)) - ZERO < 10) at++;
+  return at === start ? DECLINED : at;
+}
+
+function afterSpace(start: i32): i32 {
+  return load<u8>(start) > 0x20 ? start : afterSomeSpace(start);
+}
+
+function afterSomeSpace(start: i32): i32 {
+  let at = start;
+  while (load<u8>(at) === 0x20 || load<u8>(at) === 0x09 || load<u8>(at) === 0x0d) at++;
+  return at;
+}
+
+/** The four hex digits here, or a negative number. */
+function hexAt(at: i32): i32 {
+  let code = 0;
+  for (let index = 0; index < 4; index++) {
+    const byte = i32(load<u8>(at + index));
+    if (u32(byte - 0x30) < 10) code = 16 * code + byte - 0x30;
+    else if (u32((byte | 0x20) - 0x61) < 6) code = 16 * code + (byte | 0x20) - 0x57;
+    else return -1;
+  }
+  return code;
+}
+
+/** A shape is one chain of fields for each length of key. */
+function fieldOf(shape: i32, key: i32, length: i32): i32 {
+  let field = length > MAX_KEY_BYTES ? 0 : load<i32>(shape + 4 * length);
+  while (field && !areEqual(field + FIELD_KEY, key, length)) field = load<i32>(field, FIELD_NEXT);
+  return field;
+}
+
+function noteString(start: i32, end: i32, want: i32, slot: i32): void {
+  const length = end - start;
+  if (wide) note(SOURCE, slot, start - 1, end + 1);
+  else if (escaped || length > MAX_SHORT_BYTES || shortTexts > WINDOW - WORD_BYTES) {
+    // The sign of the end says that it may wait.
+    note(escaped ? ESCAPED : LONG_TEXT, slot, start, want === DEFERRED ? -end : end);
+  } else if (want === WORD) noteWord(start, length, slot);
+  else {
+    copy(shortTexts, start, length);
+    note(SHORT_TEXT, slot, shortTexts - SHORT_TEXTS, shortTexts - SHORT_TEXTS + length);
+    shortTexts += length;
+  }
+}
+
+/** A word has one place, by its hash, and keeps it until another word needs it. */
+function noteWord(start: i32, length: i32, slot: i32): void {
+  // The quotes make the last four bytes the word's own from a length of 2.
+  const ends = (load<u32>(start - 1) * 0x9e3779b1) ^ load<u32>(start + max(length - 3, -1));
+  const index = (((ends + length) * 0x85ebca6b) >>> 16) % WORD_COUNT;
+  const word = WORDS + index * WORD_BYTES;
+  if (load<i32>(word) === length && areEqual(word + 16, start, length)) note(OLD_WORD, slot, index, 0);
+  else {
+    store<i32>(word, length);
+    copy(word + 16, start, length);
+    note(NEW_WORD, slot, index | (length << 16), start);
+  }
+}
+
+function forgetWords(): void {
+  for (let word = WORDS; word < TAPE; word += WORD_BYTES) store<i32>(word, -1);
+}
+
+function note(entry: i32, slot: i32, first: i32, second: i32): void {
+  store<i32>(tape, entry | (slot << 8));
+  store<i32>(tape, first, 4);
+  store<i32>(tape, second, 8);
+  tape += ENTRY_BYTES;
+}
+
+function areEqual(a: i32, b: i32, length: i32): bool {
+  for (let at = 0; at < length; at += 16) {
+    const different = i8x16.bitmask(i8x16.eq(v128.load(a + at), v128.load(b + at))) ^ 0xffff;
+    if (different) return at + ctz(different) >= length;
+  }
+  return true;
+}
+
+/** It may write up to 15 bytes more. */
+function copy(to: i32, from: i32, length: i32): void {
+  for (let at = 0; at < length; at += 16) v128.store(to + at, v128.load(from + at));
+}
+
+function setEscape(letter: i32, meaning: i32): void {
+  store<u8>(ESCAPES + letter, meaning);
+}

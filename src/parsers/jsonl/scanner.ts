@@ -1,0 +1,219 @@
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { DeferredText, type JsonObject } from "./fields.js";
+import type { LineStore } from "./lines.js";
+import {
+  ARRAY,
+  END,
+  ESCAPED,
+  FALSE,
+  FIELD_KEY,
+  FIELD_NEXT,
+  FIELD_SLOT,
+  FIELD_WANT,
+  INTEGER,
+  LONG_TEXT,
+  MAX_KEY_BYTES,
+  NEW_WORD,
+  NULL,
+  OBJECT,
+  OLD_WORD,
+  SHAPES,
+  SHORT_TEXT,
+  SHORT_TEXTS,
+  TAPE,
+  TRUE,
+  WINDOW,
+  WORD_COUNT,
+  WORDS,
+} from "./scanner-layout.js";
+import type { Shape, Want } from "./shape.js";
+
+/** The part of the global that is used here. Its types come only with those of a browser. */
+declare const WebAssembly: {
+  Module: new (code: Uint8Array) => object;
+  Instance: new (module: object) => { readonly exports: Machine };
+};
+
+/** See assembly/scanner.ts. */
+interface Machine {
+  readonly memory: { readonly buffer: ArrayBuffer; grow(pages: number): void };
+  scan(start: number, end: number, shape: number): number;
+  resolveEscapes(start: number, end: number): number;
+}
+
+/** What `toString("latin1")` calls once it has checked its arguments. */
+type Bytes = Buffer & { latin1Slice(start: number, end: number): string };
+
+const PAGE_BYTES = 64 * 1024;
+/** The machine reads a little past the newline that ends a line. */
+const SLACK_BYTES = 64;
+const NEWLINE = 0x0a;
+/** No shape has more fields. */
+const MAX_SLOTS = 64;
+
+let code: Uint8Array | undefined;
+let compiled: object | undefined;
+
+/** Decodes only the fields of a line that a shape names, several times faster than JSON.parse decodes them all. */
+export class Scanner implements LineStore {
+  private memory!: Bytes;
+  private window!: Buffer;
+  private tape!: Int32Array;
+  private readonly addresses = new Map<Shape, number>();
+  /** By address. */
+  private readonly shapes = new Map<number, Shape>();
+  private shapesEnd = SHAPES;
+  private readonly root: number;
+  private readonly words: string[] = new Array(WORD_COUNT).fill("");
+  private shortTexts = "";
+  private position = 0;
+  /** The fields of the objects being built, MAX_SLOTS for each level. */
+  private readonly slots: unknown[] = [];
+  private slot = 0;
+
+  /** Null where WebAssembly with vectors cannot run, as under `--jitless` or `ulimit -v`. */
+  static for(shape: Shape): Scanner | null {
+    code ??= readFileSync(createRequire(import.meta.url).resolve("#scanner.wasm"));
+    let machine: Machine;
+    try {
+      compiled ??= new WebAssembly.Module(code);
+      machine = new WebAssembly.Instance(compiled).exports;
+    } catch {
+      return null;
+    }
+    return new Scanner(machine, shape);
+  }
+
+  private constructor(
+    private readonly machine: Machine,
+    shape: Shape,
+  ) {
+    this.view();
+    this.root = this.addressOf(shape);
+  }
+
+  room(bytes: number): Buffer {
+    const lacking = bytes + SLACK_BYTES - this.window.length;
+    if (lacking > 0) {
+      this.machine.memory.grow(Math.ceil(Math.max(lacking, this.window.length) / PAGE_BYTES));
+      this.view();
+    }
+    return this.window;
+  }
+
+  /** The record between two places in `room`, whose bytes it spoils. Null leaves the line, untouched, to JSON.parse. */
+  record(start: number, end: number): JsonObject | null {
+    this.window[end] = NEWLINE;
+    const shortBytes = this.machine.scan(WINDOW + start, WINDOW + end, this.root);
+    if (shortBytes < 0) return null;
+    this.shortTexts = shortBytes === 0 ? "" : this.memory.latin1Slice(SHORT_TEXTS, SHORT_TEXTS + shortBytes);
+    this.position = 0;
+    return this.value(0) as JsonObject;
+  }
+
+  private value(base: number): unknown {
+    const { tape, position } = this;
+    const entry = (tape[position] as number) & 0xff;
+    const first = tape[position + 1] as number;
+    const second = tape[position + 2] as number;
+    this.position = position + 3;
+    switch (entry) {
+      case OLD_WORD:
+        return this.words[first];
+      case SHORT_TEXT:
+        return this.shortTexts.slice(first, second);
+      case INTEGER:
+        return first;
+      case OBJECT:
+        return this.object(this.shapes.get(first) as Shape, base);
+      case ARRAY:
+        return this.array(base);
+      case NULL:
+        return null;
+      case TRUE:
+        return true;
+      case FALSE:
+        return false;
+      case NEW_WORD:
+        return this.newWord(first & 0xffff, second, second + (first >> 16));
+      case LONG_TEXT:
+      case ESCAPED:
+        return second < 0 ? this.deferred(entry, first, -second) : this.text(entry, first, second);
+      default:
+        return JSON.parse(this.memory.latin1Slice(first, second));
+    }
+  }
+
+  private object(shape: Shape, base: number): JsonObject {
+    const { tape, slots } = this;
+    while (slots.length < base + MAX_SLOTS) slots.push(undefined);
+    for (let entry = tape[this.position] as number; (entry & 0xff) !== END; entry = tape[this.position] as number) {
+      slots[base + (entry >> 8)] = this.value(base + MAX_SLOTS);
+    }
+    this.position += 3;
+    this.slot = base;
+    return shape(this.nextField);
+  }
+
+  private readonly nextField = (): unknown => {
+    const value = this.slots[this.slot];
+    this.slots[this.slot++] = undefined;
+    return value;
+  };
+
+  private array(base: number): unknown[] {
+    const items: unknown[] = [];
+    while (((this.tape[this.position] as number) & 0xff) !== END) items.push(this.value(base));
+    this.position += 3;
+    return items;
+  }
+
+  private newWord(index: number, start: number, end: number): string {
+    const word = this.memory.latin1Slice(start, end);
+    this.words[index] = word;
+    return word;
+  }
+
+  private text(entry: number, start: number, end: number): string {
+    return this.memory.latin1Slice(start, entry === ESCAPED ? this.machine.resolveEscapes(start, end) : end);
+  }
+
+  private deferred(entry: number, start: number, end: number): DeferredText {
+    return new DeferredText(() => this.text(entry, start, end));
+  }
+
+  private view(): void {
+    const { buffer } = this.machine.memory;
+    this.memory = Buffer.from(buffer) as Bytes;
+    this.window = Buffer.from(buffer, WINDOW);
+    this.tape = new Int32Array(buffer, TAPE, (SHORT_TEXTS - TAPE) / 4);
+  }
+
+  /** Writes a shape into the machine's memory the first time it is met, so shapes may contain themselves. */
+  private addressOf(want: Want): number {
+    if (typeof want === "number") return want;
+    const known = this.addresses.get(want);
+    if (known !== undefined) return known;
+    const fields = Object.entries(want((wanted) => wanted));
+    const address = this.shapesEnd;
+    let field = address + 4 * (MAX_KEY_BYTES + 1);
+    this.shapesEnd = field + fields.length * (FIELD_KEY + MAX_KEY_BYTES);
+    if (fields.length > MAX_SLOTS || this.shapesEnd > WORDS || fields.some(([key]) => key.length > MAX_KEY_BYTES)) {
+      throw new RangeError("A shape has too many fields, or a name that is too long.");
+    }
+    this.addresses.set(want, address);
+    this.shapes.set(address, want);
+    const { memory } = this;
+    for (const [slot, [key, wanted]] of fields.entries()) {
+      const chain = address + 4 * key.length;
+      memory.writeInt32LE(memory.readInt32LE(chain), field + FIELD_NEXT);
+      memory.writeInt32LE(field, chain);
+      memory.writeInt32LE(this.addressOf(wanted as Want), field + FIELD_WANT);
+      memory.writeInt32LE(slot, field + FIELD_SLOT);
+      memory.write(key, field + FIELD_KEY, "latin1");
+      field += FIELD_KEY + MAX_KEY_BYTES;
+    }
+    return address;
+  }
+}

@@ -1,0 +1,15 @@
+import type { JsonObject } from "./fields.js";
+
+export { DEFERRED, WHOLE, WORD } from "./scanner-layout.js";
+
+/**
+ * The fields of an object that a parser reads, written as `(field) => ({ id: field(WHOLE) })`.
+ * The scanner turns no other into a JavaScript value, so a field that is left out is undefined.
+ *
+ * - `WHOLE` gives the value as JSON.parse would.
+ * - `WORD` does too, and is quicker for a short string that often repeats.
+ * - `DEFERRED` is for a long string that is seldom needed. Only `bytes` can read it, and only during `take`.
+ * - A shape applies to an object, or to each object in an array. Other values come whole.
+ */
+export type Shape = (field: (want: Want) => unknown) => JsonObject;
+export type Want = number | Shape;

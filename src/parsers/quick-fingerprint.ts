@@ -1,0 +1,83 @@
+import type { Fingerprint } from "../core/events.js";
+
+// The first 64 bits of MurmurHash3 (x86, 128-bit). SHA-256 through node:crypto costs a microsecond a
+// call and a copy of the text, and a log has several things to hash on most lines.
+
+const SCRATCH_BYTES = 64 * 1024;
+const BLOCK_BYTES = 16;
+const [C1, C2, C3, C4] = [0x239b961b, 0xab0e9789 | 0, 0x38b34ae5, 0xa1e38b93 | 0];
+
+/** What `write(text, offset, "latin1")` calls once it has checked its arguments. */
+const scratch = Buffer.alloc(SCRATCH_BYTES + BLOCK_BYTES) as Buffer & {
+  latin1Write(text: string, offset: number, length: number): number;
+};
+const words = new DataView(scratch.buffer, scratch.byteOffset);
+const lanes = new Int32Array(4);
+
+/**
+ * Like `fingerprint`, for ids and tool text as read (see jsonl/fields.ts): only the low byte of each
+ * character counts. It does not resist a crafted collision. Keys are made from it, so it must never change.
+ */
+export function quickFingerprint(...parts: readonly string[]): Fingerprint {
+  lanes.fill(0);
+  let held = 0;
+  let length = 0;
+  for (let index = 0; index < parts.length; index++) {
+    let part = parts[index] as string;
+    if (index > 0) scratch[held++] = 0;
+    while (held + part.length >= SCRATCH_BYTES) {
+      if (held < SCRATCH_BYTES) part = part.slice(scratch.latin1Write(part, held, SCRATCH_BYTES - held));
+      mixBlocks(SCRATCH_BYTES);
+      length += SCRATCH_BYTES;
+      held = 0;
+    }
+    held += scratch.latin1Write(part, held, part.length);
+  }
+  const tail = held - (held % BLOCK_BYTES);
+  mixBlocks(tail);
+  for (let at = 0; at < BLOCK_BYTES; at += 4) words.setInt32(held + at, 0);
+  return finish(tail, length + held);
+}
+
+function mixBlocks(end: number): void {
+  let h1 = lanes[0] as number;
+  let h2 = lanes[1] as number;
+  let h3 = lanes[2] as number;
+  let h4 = lanes[3] as number;
+  for (let at = 0; at < end; at += BLOCK_BYTES) {
+    h1 = (Math.imul(rotated(h1 ^ scrambled(at, C1, 15, C2), 19) + h2, 5) + 0x561ccd1b) | 0;
+    h2 = (Math.imul(rotated(h2 ^ scrambled(at + 4, C2, 16, C3), 17) + h3, 5) + 0x0bcaa747) | 0;
+    h3 = (Math.imul(rotated(h3 ^ scrambled(at + 8, C3, 17, C4), 15) + h4, 5) + 0x96cd1c35) | 0;
+    h4 = (Math.imul(rotated(h4 ^ scrambled(at + 12, C4, 18, C1), 13) + h1, 5) + 0x32ac3b17) | 0;
+  }
+  lanes[0] = h1;
+  lanes[1] = h2;
+  lanes[2] = h3;
+  lanes[3] = h4;
+}
+
+function finish(tail: number, length: number): Fingerprint {
+  const h2 = (lanes[1] as number) ^ scrambled(tail + 4, C2, 16, C3) ^ length;
+  const h3 = (lanes[2] as number) ^ scrambled(tail + 8, C3, 17, C4) ^ length;
+  const h4 = (lanes[3] as number) ^ scrambled(tail + 12, C4, 18, C1) ^ length;
+  const h1 = (((lanes[0] as number) ^ scrambled(tail, C1, 15, C2) ^ length) + h2 + h3 + h4) | 0;
+  const second = avalanched((h1 + h2) | 0);
+  const first = (avalanched(h1) + second + avalanched((h1 + h3) | 0) + avalanched((h1 + h4) | 0)) | 0;
+  words.setInt32(0, first, true);
+  words.setInt32(4, first + second, true);
+  return scratch.toString("hex", 0, 8);
+}
+
+function scrambled(at: number, before: number, bits: number, after: number): number {
+  return Math.imul(rotated(Math.imul(words.getInt32(at, true), before), bits), after);
+}
+
+function rotated(word: number, bits: number): number {
+  return (word << bits) | (word >>> (32 - bits));
+}
+
+function avalanched(word: number): number {
+  const once = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
+  const twice = Math.imul(once ^ (once >>> 13), 0xc2b2ae35);
+  return twice ^ (twice >>> 16);
+}
