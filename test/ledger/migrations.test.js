@@ -1,0 +1,55 @@
+import { mkdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import Database from "better-sqlite3";
+import { expect, test } from "vitest";
+import { Ledger } from "../../src/ledger/ledger.ts";
+import { MIGRATIONS } from "../../src/ledger/schema.ts";
+import { newMachine, writeFile } from "../support/machine.js";
+import { busyMachine } from "../support/spending.js";
+
+const VERSION = MIGRATIONS.length;
+const NEXT = "ALTER TABLE requests ADD COLUMN note TEXT";
+
+function stateOf(path) {
+  const database = new Database(path);
+  const [version, journal] = ["user_version", "journal_mode"].map((name) => database.pragma(name, { simple: true }));
+  const requests = database.prepare("SELECT * FROM requests").all();
+  database.close();
+  return { version, journal, requests: requests.length, migrated: "note" in requests[0] };
+}
+
+test("a migration keeps the spend and a backup, and an older spendlog then leaves the file alone", () => {
+  const machine = busyMachine();
+  machine.json([]);
+  const path = join(machine.dataDir, "ledger.db");
+  Ledger.open(machine.dataDir, [...MIGRATIONS, NEXT]).close();
+  expect(stateOf(path)).toEqual({ version: VERSION + 1, journal: "wal", requests: 6, migrated: true });
+  expect(stateOf(`${path}.v${VERSION}.backup`)).toMatchObject({ version: VERSION, requests: 6, migrated: false });
+  const before = readFileSync(path);
+  expect(machine.run([])).toMatchObject({ status: 3, stderr: expect.stringContaining("newer spendlog") });
+  expect(readFileSync(path).equals(before)).toBe(true);
+});
+
+test("a migration that fails changes nothing", () => {
+  const machine = busyMachine();
+  machine.json([]);
+  expect(() => Ledger.open(machine.dataDir, [...MIGRATIONS, NEXT, "DROP TABLE missing"])).toThrow("missing");
+  expect(stateOf(join(machine.dataDir, "ledger.db"))).toMatchObject({ version: VERSION, requests: 6, migrated: false });
+});
+
+test.each([
+  [
+    "another program's database",
+    (path) => new Database(path).exec("CREATE TABLE notes (text)").close(),
+    "is not a spendlog ledger",
+  ],
+  ["a damaged file", (path) => writeFile(path, "not a database, at any length"), "Move the file aside"],
+])("%s is refused and left as it is", (_, make, reason) => {
+  const machine = newMachine();
+  const path = join(machine.dataDir, "ledger.db");
+  mkdirSync(machine.dataDir);
+  make(path);
+  const before = readFileSync(path);
+  expect(machine.run([])).toMatchObject({ status: 3, stderr: expect.stringContaining(reason) });
+  expect(readFileSync(path).equals(before)).toBe(true);
+});
