@@ -14,7 +14,15 @@ export const DIAGNOSTICS = {
   },
   "usage-not-recorded": {
     meaning: "Sessions from a client that recorded no usage",
-    fix: "Their cost cannot be known. Codex records usage from version 0.39.",
+    fix: "Their cost cannot be known. Codex records usage from version 0.39, and Aider from 0.46.",
+  },
+  "bad-time": {
+    meaning: "Sessions whose start time cannot be read",
+    fix: "Their requests are counted, but show only under --period all. Restore the form YYYY-MM-DD HH:MM:SS.",
+  },
+  "not-utf8": {
+    meaning: "File names and commit subjects in a legacy code page, read as Latin-1",
+    fix: "Costs are right, but such a name may not match the repository. Save the file as UTF-8.",
   },
   "counter-mismatch": {
     meaning: "Running totals that disagree with the requests logged",

@@ -114,6 +114,10 @@ export interface CommitEvent extends BaseEvent {
   readonly action: "commit" | "amend" | "cherry-pick";
   /** When the command began; `time` is when its result arrived. */
   readonly startedAt: EventTime;
+  /** The assistant made it of the edits just before it in its turn. Its time gives no more than that order. */
+  readonly automatic?: boolean;
+  /** The assistant took it back, so no commit that looks like it is the same work. */
+  readonly undone?: boolean;
 }
 
 export interface PullRequestEvent extends BaseEvent {

@@ -1,8 +1,9 @@
+import { aider } from "./aider/index.js";
 import { claudeCode } from "./claude-code/index.js";
 import { codex } from "./codex/index.js";
 import type { Source } from "./source.js";
 
-export const SOURCES: readonly Source[] = [claudeCode, codex];
+export const SOURCES: readonly Source[] = [claudeCode, codex, aider];
 
 export function sourceById(id: string): Source | undefined {
   return SOURCES.find((source) => source.id === id);

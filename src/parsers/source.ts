@@ -30,7 +30,7 @@ export interface Passage {
 }
 
 /** Yields at least one passage. Starts again from the top when the checkpoint no longer fits. */
-export type LogReader = (path: string, from: Checkpoint | null) => Iterable<Passage>;
+export type LogReader = (path: string, from: Checkpoint | null, companions?: readonly string[]) => Iterable<Passage>;
 
 export interface SearchedFolder {
   readonly path: string;
@@ -47,6 +47,8 @@ export interface Discovery {
   /** Every place that was tried. No log is listed twice. */
   readonly folders: readonly SearchedFolder[];
   readonly unreadable: readonly Unreadable[];
+  /** By log, where settings and not its own path say what is read with it. They replace `companionsOf`. */
+  readonly companions?: ReadonlyMap<string, readonly string[]>;
 }
 
 /** Where to look, besides a source's usual places. */

@@ -97,11 +97,12 @@ class Matcher {
   }
 
   bySubject(sighting: CommitSighting, within: number): Change | undefined {
-    if (sighting.subjectFingerprint === null) return undefined;
+    if (sighting.subjectFingerprint === null || sighting.undone) return undefined;
     this.subjects ??= groupBy(this.known, ({ subject }) => subjectFingerprint(subject));
     const alike = this.subjects.get(sighting.subjectFingerprint) ?? [];
     const near = alike.filter((change) => {
       if (distanceTo(sighting, change) > within) return false;
+      if (sighting.automatic) return !this.claimed.has(change) && change.authoredAt > sighting.time - DAY_MS;
       if (within === NEARBY_MS) return true;
       const isLater = sighting.action !== "commit" || change.authoredAt > sighting.time;
       return isLater && alike.length === 1 && (sighting.action !== "commit" || !this.claimed.has(change));
@@ -111,6 +112,7 @@ class Matcher {
 
   /** The message was changed later, or the log never showed it. */
   byTime(sighting: CommitSighting): Change | undefined {
+    if (sighting.automatic || sighting.undone) return undefined;
     if (sighting.time - (sighting.startedAt ?? sighting.time) > NEARBY_MS) return undefined;
     const during = this.known.filter(
       (change) =>

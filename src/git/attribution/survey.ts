@@ -12,6 +12,7 @@ import { isSquash, standing, traceRewrites } from "../history/rewrites.js";
 import type { Change, Match, PullRequest } from "../landing.js";
 import type { Repository } from "../repository.js";
 import { authorship } from "./authorship.js";
+import { editsInAutomaticCommits } from "./automatic-commits.js";
 import { capturesOf } from "./captures.js";
 import { type Claim, type CommitSighting, claimCommits } from "./claims.js";
 import type { Codebase } from "./codebases.js";
@@ -69,7 +70,12 @@ export async function survey(
   const files = new Map(
     candidates.flatMap((change) => (listed?.has(change.sha) ? [[change, listed.get(change.sha) ?? []]] : [])),
   );
-  const matches = matchEdits({ history, edits: traces.edits, captures: capturesOf(history, claims, files), mayBeBy });
+  const settled = editsInAutomaticCommits(traces.edits, claims);
+  const edits = traces.edits.filter((edit) => !settled.has(edit));
+  const matches = new Map([
+    ...settled,
+    ...matchEdits({ history, edits, captures: capturesOf(history, claims, files), mayBeBy }),
+  ]);
   learnFromEdits(history, claims, matches, files);
 
   const target = (change: Change, matchedBy: Match) => {

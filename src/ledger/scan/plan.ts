@@ -9,6 +9,7 @@ export interface Job {
   readonly source: string;
   readonly parserVersion: number;
   readonly path: string;
+  readonly companions: readonly string[];
   readonly size: number;
   readonly modified: number;
   readonly born: number;
@@ -33,12 +34,13 @@ export function planScan(ledger: Ledger, found: readonly Found[]): { jobs: Job[]
       .raw()
       .all(source.id);
     const unclaimed = new Map(rows.map((row) => [row[0], row]));
+    const companionsOf = (path: string) => discovery.companions?.get(path) ?? source.companionsOf?.(path) ?? [];
     const changed: [string, LogStats, Known | undefined][] = [];
     for (const path of discovery.folders.flatMap((folder) => folder.logs)) {
       const known = unclaimed.get(path);
       unclaimed.delete(path);
       try {
-        const stats = statsOf(path, source);
+        const stats = statsOf(path, companionsOf(path));
         const same = known?.[2] === stats?.size && known?.[3] === stats?.mtimeMs && known?.[4] === source.parserVersion;
         if (stats && !same) changed.push([path, stats, known]);
       } catch (error) {
@@ -52,7 +54,17 @@ export function planScan(ledger: Ledger, found: readonly Found[]): { jobs: Job[]
       const known = row ? { id: row[1], moved: !atPath, checkpoint: checkpointOf(ledger, row, source) } : null;
       const { size, mtimeMs: modified, birthtimeMs } = stats;
       const born = Math.min(birthtimeMs || modified, modified);
-      jobs.push({ source: source.id, parserVersion: source.parserVersion, path, size, modified, born, known });
+      const companions = companionsOf(path);
+      jobs.push({
+        source: source.id,
+        parserVersion: source.parserVersion,
+        path,
+        companions,
+        size,
+        modified,
+        born,
+        known,
+      });
     }
   }
   return { jobs, unreadable };
@@ -60,12 +72,11 @@ export function planScan(ledger: Ledger, found: readonly Found[]): { jobs: Job[]
 
 type LogStats = Pick<Stats, "size" | "mtimeMs" | "birthtimeMs">;
 
-function statsOf(path: string, source: Source): LogStats | undefined {
+function statsOf(path: string, companions: readonly string[]): LogStats | undefined {
   const stats = statSync(path, { throwIfNoEntry: false });
-  if (!stats || !source.companionsOf) return stats;
+  if (!stats || companions.length === 0) return stats;
   // Reading a database can leave an empty write-ahead log beside it, which is no change.
-  const others = source
-    .companionsOf(path)
+  const others = companions
     .flatMap((each) => statSync(each, { throwIfNoEntry: false }) ?? [])
     .filter(({ size }) => size > 0);
   const mtimeMs = Math.max(stats.mtimeMs, ...others.map((other) => other.mtimeMs));

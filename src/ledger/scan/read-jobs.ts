@@ -34,7 +34,7 @@ export function sourcesOf(jobs: readonly Job[]): string[] {
 
 function* readJob(reader: LogReader, job: Job, index: number): Generator<Reading> {
   try {
-    for (const { records, ...passage } of reader(job.path, job.known?.checkpoint ?? null)) {
+    for (const { records, ...passage } of reader(job.path, job.known?.checkpoint ?? null, job.companions)) {
       yield { job: index, passage: { ...passage, rows: rowsOf(records) } };
     }
   } catch (error) {

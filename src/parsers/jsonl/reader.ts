@@ -74,7 +74,7 @@ function* passagesOf<State>(
 }
 
 /** Covers the top of the file and the bytes just before the offset. */
-function sealOf(file: number, offset: number): string {
+export function sealOf(file: number, offset: number): string {
   if (fstatSync(file).size < offset) return "shrunk";
   const length = Math.min(SEAL_BYTES, offset);
   const sample = Buffer.alloc(2 * length);
