@@ -1,6 +1,14 @@
 import { Option } from "commander";
 import type { ExitCode } from "./exit-codes.js";
-import { commaList, FILTER_FLAGS, type FlagName, OUTPUT_FLAGS, PERIOD_FLAGS, wholeNumber } from "./flags.js";
+import {
+  commaList,
+  FILTER_FLAGS,
+  type FlagName,
+  OUTPUT_FLAGS,
+  PERIOD_FLAGS,
+  REPORT_FLAGS,
+  wholeNumber,
+} from "./flags.js";
 import type { Invocation } from "./invocation.js";
 
 export interface CommandSpec {
@@ -10,6 +18,8 @@ export interface CommandSpec {
   /** The common flags that it takes; those of a report by default. */
   readonly flags?: readonly FlagName[];
   readonly options?: readonly Option[];
+  /** What --format may be, when not a report's four. */
+  readonly formats?: readonly string[];
   /** It runs when its parent is given no command. */
   readonly isDefault?: boolean;
   /** Left out for a parent of other commands. */
@@ -17,6 +27,7 @@ export interface CommandSpec {
 }
 
 const allProjects = () => new Option("--all-projects", "every project, not only this repository");
+const output = () => new Option("-o, --output <file>", "write to this file, not to standard output");
 const allowNetwork = () => new Option("--allow-network", "ask the GitHub CLI (gh) too");
 
 export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
@@ -100,6 +111,21 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
       summary: "add usage from files, or with - from standard input",
       flags: ["format", "json", "color", "config"],
       load: () => import("./commands/import.js"),
+    },
+    { usage: "export", summary: "write spend out for other tools", flags: [] },
+    {
+      usage: "export events",
+      summary: "every request, priced, as NDJSON or CSV; also the backup",
+      flags: REPORT_FLAGS.filter((flag) => flag !== "branch"),
+      formats: ["ndjson", "csv", "json"],
+      options: [output()],
+      load: () => import("./commands/export-events.js"),
+    },
+    {
+      usage: "sql <query>",
+      summary: "query the view `events`, read-only",
+      flags: OUTPUT_FLAGS,
+      load: () => import("./commands/sql.js"),
     },
     {
       usage: "purge",

@@ -14,7 +14,8 @@ export interface CommonFlags {
   readonly branch?: string[];
   readonly user?: string[];
   readonly tag?: [string, string][];
-  readonly format?: Format;
+  /** One of the formats that the command takes. */
+  readonly format?: string;
   readonly json?: boolean;
   readonly showPrompts?: boolean;
   readonly config?: string;
@@ -62,7 +63,7 @@ export function commonFlags(): Option[] {
     new Option("--branch <name>", "only work on this branch").argParser(repeated),
     new Option("--user <name>", "only this user").argParser(repeated),
     new Option("--tag <key=value>", "only requests with this tag").argParser(tag),
-    new Option("-f, --format <format>", "how to print").choices(FORMATS),
+    new Option("-f, --format <format>", "table, json, csv or markdown"),
     new Option("--json", "the same as --format json"),
     new Option("--show-prompts", "in a report that lists prompts, show their text"),
     new Option("--config <file>", "use this file in place of .spendlog.toml"),

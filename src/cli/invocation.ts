@@ -13,7 +13,7 @@ import type { Books, Filter, Query } from "../reports/books.js";
 import type { Report } from "../reports/envelope.js";
 import { booksOf, calendarFor, scanWarnings } from "../reports/open-books.js";
 import { EXIT, type ExitCode } from "./exit-codes.js";
-import type { CommonFlags, Format } from "./flags.js";
+import { type CommonFlags, FORMATS, type Format } from "./flags.js";
 import { say, scanProgress } from "./messages.js";
 import { print } from "./output.js";
 
@@ -49,7 +49,7 @@ export class Invocation<Own = object> {
     if (flags.demo && "allowNetwork" in flags) {
       throw new UserError("--allow-network does not go with --demo.", "Leave one of them out.");
     }
-    this.format = flags.json ? "json" : (flags.format ?? "table");
+    this.format = flags.json ? "json" : (FORMATS.find((each) => each === flags.format) ?? "table");
   }
 
   async perform(run: (invocation: this) => Promise<ExitCode> | Promise<void>): Promise<ExitCode> {
@@ -95,6 +95,11 @@ export class Invocation<Own = object> {
     // A page says so itself.
     const { warnings } = this.format === "table" || this.format === "markdown" ? data : shown;
     say(...warnings.map((warning) => `warning: ${warning}`));
+  }
+
+  /** For output that has no place for warnings. */
+  warn(warnings: readonly string[]): void {
+    say(...[...(this.flags.demo ? [DEMO_NOTICE] : []), ...warnings].map((warning) => `warning: ${warning}`));
   }
 
   private filter(): Filter {

@@ -3,7 +3,7 @@ import manifest from "../../package.json" with { type: "json" };
 import { UserError } from "../core/user-error.js";
 import { plainText } from "../render/plain-text.js";
 import { COMMANDS, type CommandSpec } from "./command-list.js";
-import { commonFlags, type FlagName, REPORT_FLAGS } from "./flags.js";
+import { type CommonFlags, commonFlags, type FlagName, FORMATS, REPORT_FLAGS } from "./flags.js";
 
 export async function runProgram(args: readonly string[]): Promise<void> {
   await buildProgram().parseAsync(args, { from: "user" });
@@ -48,6 +48,11 @@ function addCommand(program: Command, group: string, spec: CommandSpec): void {
         `${stray.long} does not apply to ${command.name()}.`,
         "Leave it out. --help lists what does.",
       );
+    const { format } = program.opts<CommonFlags>();
+    const formats = spec.formats ?? FORMATS;
+    if (format !== undefined && !formats.includes(format)) {
+      throw new UserError(`--format: ${command.name()} cannot print "${format}".`, `Use ${formats.join(", ")}.`);
+    }
     const [{ Invocation }, { run }] = await Promise.all([import("./invocation.js"), load()]);
     process.exitCode =
       (await new Invocation<never>(command.args, command.optsWithGlobals() as never).perform(run)) ?? 0;

@@ -1,17 +1,12 @@
 import type { Diagnostic } from "../core/diagnostics.js";
 import type { Host } from "../core/host.js";
 import { SOURCES } from "../parsers/registry.js";
-import type { Parsed } from "../parsers/source.js";
+import type { ImportBatch } from "../parsers/source.js";
 import { storedKey } from "./columns.js";
 import type { Ledger } from "./ledger.js";
 import { reconcile, unfollowedLog } from "./reconcile.js";
 import { enter } from "./write/entry.js";
 import { rowsOf } from "./write/rows.js";
-
-export interface ImportBatch {
-  readonly source: string;
-  readonly records: readonly Parsed[];
-}
 
 export interface ImportCounts {
   /** Requests that are new to the ledger. */

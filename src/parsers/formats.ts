@@ -2,23 +2,31 @@ import { UserError } from "../core/user-error.js";
 import { listed } from "../core/words.js";
 import { SOURCES } from "./registry.js";
 import { headOf } from "./saved-encoding.js";
-import type { ImportFormat } from "./source.js";
+import type { ImportBatch, ImportContext, ImportFormat } from "./source.js";
 
 export interface Recognised {
-  readonly source: string;
-  readonly format: ImportFormat;
+  /** As in "a Cursor usage export". */
+  readonly format: string;
+  readonly batches: AsyncIterable<ImportBatch>;
 }
 
+const OWN_EXPORT = /^\s*\{\s*"spendlog"\s*:|[,;\t] *"?spendlogRecord"?[,;\t ]*$/im;
+
 /** Sources are asked in the registry's order, so the most lenient stands last there. */
-export async function recognise(path: string, shownAs: string): Promise<Recognised> {
+export async function recognise(path: string, context: ImportContext): Promise<Recognised> {
+  const { shownAs } = context;
   const head = headOf(path);
   if (head.trim() === "") throw new UserError(`${shownAs} is empty.`, "Check that it is the file you meant.");
-  const known: Recognised[] = [];
+  if (OWN_EXPORT.test(head)) {
+    const { readExport } = await import("./exported/reader.js");
+    return { format: "a spendlog export", batches: readExport(path, shownAs) };
+  }
+  const known: { source: string; format: ImportFormat }[] = [];
   for (const source of SOURCES) {
     for (const format of (await source.loadImportFormats?.()) ?? []) known.push({ source: source.id, format });
   }
   const found = known.find(({ format }) => format.recognises(head));
-  if (found) return found;
+  if (found) return { format: found.format.name, batches: batchesOf(found.source, found.format.read(path, context)) };
   if (head.startsWith("PK\x03\x04"))
     throw new UserError(`${shownAs} is a workbook or a zip file.`, "Save it as CSV, or unpack it.");
   const names = listed(
@@ -26,4 +34,8 @@ export async function recognise(path: string, shownAs: string): Promise<Recognis
     known.length,
   );
   throw new UserError(`${shownAs} is in no format that spendlog knows.`, `It reads ${names}.`);
+}
+
+async function* batchesOf(source: string, read: ReturnType<ImportFormat["read"]>): AsyncGenerator<ImportBatch> {
+  for await (const records of read) yield { source, records };
 }

@@ -78,6 +78,11 @@ export interface ImportFormat {
   read(path: string, context: ImportContext): Iterable<readonly Parsed[]> | AsyncIterable<readonly Parsed[]>;
 }
 
+export interface ImportBatch {
+  readonly source: string;
+  readonly records: readonly Parsed[];
+}
+
 export interface ImportContext {
   /** The name to give the file in messages. */
   readonly shownAs: string;

@@ -9,6 +9,10 @@ export function plainText(text: string): string {
 
 /** JSON keeps every character, but escapes more than it must, since it too is read in terminals. */
 export function renderJson(data: unknown, indent = 2): string {
-  const escaped = (character: string) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  return `${JSON.stringify(data, null, indent).replace(UNSAFE, (each) => (each === "\n" ? each : escaped(each)))}\n`;
+  return `${JSON.stringify(data, null, indent).replace(UNSAFE, (each) => (each === "\n" ? each : escapedCharacter(each)))}\n`;
+}
+
+/** As JSON writes it. */
+export function escapedCharacter(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
 }

@@ -6,7 +6,7 @@ import { groupBy } from "../../core/collections.js";
 import { DIAGNOSTICS } from "../../core/diagnostics.js";
 import { causeOf, errorCode, UserError } from "../../core/user-error.js";
 import { counted, withCommas } from "../../core/words.js";
-import { type ImportBatch, type ImportCounts, importBatches } from "../../ledger/import.js";
+import { type ImportCounts, importBatches } from "../../ledger/import.js";
 import { withWriterLock } from "../../ledger/writer-lock.js";
 import { recognise } from "../../parsers/formats.js";
 import type { ImportContext } from "../../parsers/source.js";
@@ -36,7 +36,10 @@ export async function run(invocation: Invocation): Promise<void> {
         join(scratch, String(index)),
         context,
       );
-      files.push({ file: typed, ...(await openFile(path, context)) });
+      files.push({
+        file: typed,
+        ...(await recognise(path, context).catch((error) => Promise.reject(cannotRead(context.shownAs, error)))),
+      });
     }
     const { ledger } = (await invocation.open()).books;
     ledger.releaseSnapshot();
@@ -88,19 +91,6 @@ function cannotRead(shownAs: string, error: unknown): unknown {
     `Cannot read ${shownAs}: ${causeOf(error)}.`,
     "Check the path and its permissions. Nothing was imported.",
   );
-}
-
-async function openFile(
-  path: string,
-  context: ImportContext,
-): Promise<{ format: string; batches: AsyncIterable<ImportBatch> }> {
-  const { source, format } = await recognise(path, context.shownAs).catch((error) =>
-    Promise.reject(cannotRead(context.shownAs, error)),
-  );
-  async function* batches(): AsyncGenerator<ImportBatch> {
-    for await (const records of format.read(path, context)) yield { source, records };
-  }
-  return { format: format.name, batches: batches() };
 }
 
 function importView(files: readonly Imported[]): View {

@@ -45,15 +45,16 @@ export interface StoredRequest extends Usage {
 }
 
 // biome-ignore format: one cell a column
-type Row = [
+export type UsageRow = [
   scope: number, service: number, grade: number, requests: number, time: EventTime, lastTime: EventTime,
   smallest: number, largest: number, input: number, cacheRead: number, short: number, long: number, output: number,
   reasoning: number, webSearches: number, stated: number | null, timed: number, latencyMs: number, withStatus: number,
   failed: number, key: Fingerprint, turn: Fingerprint | null,
 ];
 
-const AMOUNTS = "input, cache_read, cache_write_short, cache_write_long, output, reasoning, web_searches, stated_cost";
-const REQUESTS = `SELECT scope, service, usage_grade, 1, time, time, ${PROMPT_SQL}, ${PROMPT_SQL}, ${AMOUNTS},
+export const USAGE_AMOUNTS =
+  "input, cache_read, cache_write_short, cache_write_long, output, reasoning, web_searches, stated_cost";
+const REQUESTS = `SELECT scope, service, usage_grade, 1, time, time, ${PROMPT_SQL}, ${PROMPT_SQL}, ${USAGE_AMOUNTS},
   latency_ms IS NOT NULL, coalesce(latency_ms, 0), status IS NOT NULL, status IS 'error',
   ${keySql("key")}, ${keySql("turn")} FROM requests`;
 
@@ -63,6 +64,12 @@ export class UsageReader {
 
   constructor(private readonly ledger: Ledger) {
     this.scopes = new Scopes(ledger);
+  }
+
+  /** After this, `usageOf` asks the ledger nothing. */
+  loadAll(): void {
+    this.scopes.all();
+    for (const id of this.ledger.sql<number>("SELECT id FROM services").pluck().all()) this.loadService(id);
   }
 
   isEmpty(): boolean {
@@ -84,15 +91,15 @@ export class UsageReader {
   /** Every slice of the hours that the span touches, so those at its ends may reach outside it. */
   slices({ from, to, undated }: TimeSpan): Usage[] {
     const rows = this.ledger
-      .sql<Row>(
-        `SELECT scope, service, usage_grade, requests, first_time, last_time, smallest_prompt, largest_prompt, ${AMOUNTS},
+      .sql<UsageRow>(
+        `SELECT scope, service, usage_grade, requests, first_time, last_time, smallest_prompt, largest_prompt, ${USAGE_AMOUNTS},
            timed, latency_ms, with_status, failed
          FROM slices WHERE hour BETWEEN ? AND ?`,
       )
       .raw()
       .all(undated ? UNDATED_HOUR : Math.max(0, Math.floor(from / HOUR_MS)), Math.floor((to - 1) / HOUR_MS));
     this.scopes.load(rows.map((row) => row[0]));
-    return rows.map((row) => this.usage(row));
+    return rows.map((row) => this.usageOf(row));
   }
 
   requestsOf({ scope, service, grade, time }: Usage): StoredRequest[] {
@@ -106,11 +113,11 @@ export class UsageReader {
   }
 
   private requests(condition: string, ...values: unknown[]): StoredRequest[] {
-    const rows = this.ledger.sql<Row>(`${REQUESTS} WHERE ${condition}`).raw();
-    return rows.all(...values).map((row) => Object.assign(this.usage(row), { key: row[20], turn: row[21] }));
+    const rows = this.ledger.sql<UsageRow>(`${REQUESTS} WHERE ${condition}`).raw();
+    return rows.all(...values).map((row) => Object.assign(this.usageOf(row), { key: row[20], turn: row[21] }));
   }
 
-  private usage(row: Row): Usage {
+  usageOf(row: UsageRow): Usage {
     return {
       scope: this.scopes.get(row[0]),
       service: this.services.get(row[1]) ?? this.loadService(row[1]),

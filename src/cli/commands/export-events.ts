@@ -1,0 +1,18 @@
+import { EVENT_CSV_HEADER, eventsAsCsv, eventsAsNdjson } from "../../render/event-lines.js";
+import { reportOf } from "../../reports/envelope.js";
+import { exportedEvents } from "../../reports/events.js";
+import { plainSpend } from "../../reports/spend.js";
+import { deliver } from "../destination.js";
+import type { Invocation } from "../invocation.js";
+
+export async function run(invocation: Invocation<{ output?: string }>): Promise<void> {
+  const { output, format = /\.csv$/i.test(output ?? "") ? "csv" : "ndjson" } = invocation.flags;
+  const { books, query } = await invocation.open("all");
+  async function* pieces(): AsyncGenerator<string> {
+    if (format === "csv") yield EVENT_CSV_HEADER;
+    for await (const events of exportedEvents(books, query))
+      yield format === "csv" ? eventsAsCsv(events) : eventsAsNdjson(events);
+  }
+  await deliver(output, pieces());
+  invocation.warn(reportOf(books, query.period, plainSpend(books, query), {}).warnings);
+}

@@ -1,0 +1,85 @@
+import { createReadStream } from "node:fs";
+import { createInterface } from "node:readline";
+import { Readable } from "node:stream";
+import { parse } from "csv-parse/sync";
+import { encodingOf } from "../../config/saved-text.js";
+import { checked } from "../../config/table-reader.js";
+import type { UsageEvent } from "../../core/events.js";
+import { fromDollars } from "../../core/money.js";
+import { UserError } from "../../core/user-error.js";
+import { sourceById } from "../registry.js";
+import { headBytesOf } from "../saved-encoding.js";
+import type { ImportBatch, Parsed } from "../source.js";
+import { type ExportedLine, exportedLine } from "./line.js";
+
+const RECORDS_AT_ONCE = 10_000;
+const FIX = "Nothing was imported. Use the file as `spendlog export events` wrote it.";
+
+/** Reads back NDJSON, or CSV, whose last column holds the same line. */
+export async function* readExport(path: string, shownAs: string): AsyncGenerator<ImportBatch> {
+  const waiting = new Map<string, Parsed[]>();
+  let number = 0;
+  let hasBegun = false;
+  for await (const text of createInterface({
+    input: Readable.from(decoded(path)),
+    crlfDelay: Number.POSITIVE_INFINITY,
+  })) {
+    const where = `${shownAs}, line ${++number}`;
+    // A spreadsheet may add empty rows, and a title above the header.
+    if (/^[\s,;"]*$/.test(text) || (!hasBegun && !text.includes("{"))) continue;
+    hasBegun = true;
+    const line = checked(exportedLine, contentOf(text, where), where, FIX);
+    if (!sourceById(line.source))
+      throw new UserError(
+        `${where}: the source "${line.source}" is not known.`,
+        "Nothing was imported. Upgrade spendlog.",
+      );
+    const records = waiting.get(line.source) ?? [];
+    waiting.set(line.source, records);
+    for (const record of recordsOf(line)) records.push(record);
+    if (records.length >= RECORDS_AT_ONCE) yield { source: line.source, records: records.splice(0) };
+  }
+  for (const [source, records] of waiting) yield { source, records };
+}
+
+async function* decoded(path: string): AsyncGenerator<string> {
+  const decoder = new TextDecoder(encodingOf(headBytesOf(path)));
+  for await (const chunk of createReadStream(path)) yield decoder.decode(chunk, { stream: true });
+}
+
+function contentOf(text: string, where: string): unknown {
+  try {
+    if (text.trimStart().startsWith("{")) return JSON.parse(text);
+    const [cells = []] = parse(text, { delimiter: [",", ";", "\t"], relax_quotes: true });
+    return JSON.parse(cells.findLast((cell) => cell.trim() !== "") ?? "");
+  } catch {
+    throw new UserError(`${where}: the event is cut short, or is not JSON.`, FIX);
+  }
+}
+
+function recordsOf(line: ExportedLine): Parsed[] {
+  const { session, thread, cwd, branch, statedCost } = line;
+  const scope = { session, thread, cwd, branch };
+  const request: UsageEvent = {
+    kind: "usage",
+    key: line.id,
+    scope,
+    turn: line.turn,
+    time: line.time === null ? null : Date.parse(line.time),
+    copy: line.copy,
+    service: { provider: line.provider, model: line.loggedModel, speed: line.tier, region: line.region },
+    tokens: line.tokens,
+    webSearches: line.webSearches,
+    grades: line.grades,
+    statedCost: statedCost ? { amount: fromDollars(statedCost.amount), basis: statedCost.basis } : undefined,
+    pooled: line.pooled,
+    user: line.user ?? undefined,
+    tags: Object.keys(line.tags).length > 0 ? line.tags : undefined,
+    latencyMs: line.latencyMs ?? undefined,
+    status: line.status ?? undefined,
+  };
+  const carried = line.carries.map(
+    (record): Parsed => (record.kind === "place" ? record : { ...record, scope: record.scope ?? scope }),
+  );
+  return line.reconciled ? carried : [request, ...carried];
+}
