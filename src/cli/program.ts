@@ -45,7 +45,7 @@ function addCommand(program: Command, group: string, spec: CommandSpec): void {
     );
     if (stray)
       throw new UserError(
-        `${stray.long} does not apply to ${command.name()}.`,
+        `${stray.long} does not apply to ${parent ? `${first} ` : ""}${command.name()}.`,
         "Leave it out. --help lists what does.",
       );
     const { format } = program.opts<CommonFlags>();

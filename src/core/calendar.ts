@@ -28,7 +28,9 @@ export class Calendar {
         "Use a name such as Europe/Paris, America/New_York or UTC.",
       );
     }
-    this.timezone = this.format.resolvedOptions().timeZone ?? "UTC";
+    // With TZ set to a rule or a file, the system's zone has an offset but no name.
+    this.timezone =
+      this.format.resolvedOptions().timeZone ?? /GMT(?!.00:00).+/.exec(this.format.format(0))?.[0] ?? "UTC";
   }
 
   dayOf(time: number): Day {

@@ -23,7 +23,12 @@ export function scopeTest(books: Books, { projects, sources }: Filter): (scope: 
 /** Tests all of the filter but its branches, which are known only after attribution. */
 export function usageTest(books: Books, filter: Filter): (usage: Usage) => boolean {
   const isInScope = scopeTest(books, filter);
-  const models = filter.models.map((wanted) => modelTest(books, wanted));
+  const models = filter.models.map((wanted) => {
+    const test = modelTest(books, wanted);
+    if (!books.ledger.sql<string>("SELECT DISTINCT model FROM services").pluck().all().some(test))
+      books.warnings.add(`No request used a model called "${wanted}". \`spendlog models --period all\` lists them.`);
+    return test;
+  });
   const tagKeys = filter.tags.map(([key]) => key);
   const isServed = memoized(
     ({ model, user, tags }: StoredService) =>

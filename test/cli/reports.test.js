@@ -151,6 +151,15 @@ test("periods and filters narrow the total", () => {
   ]);
 });
 
+test("a model that no request used is named", () => {
+  expect(busyMachine().json(["--model", "opus,sonet"]).warnings).toEqual([expect.stringContaining('called "sonet"')]);
+});
+
+test.skipIf(process.platform === "win32")("a zone that has no name is not called UTC", () => {
+  const { period } = busyMachine().json(["today"], { env: { TZ: "XXX-12" } });
+  expect(period).toMatchObject({ since: "2026-09-17", timezone: "GMT+12:00" });
+});
+
 test("an empty period points to older spend", () => {
   const { stdout, stderr } = busyMachine().run([], { env: clockAt("2026-11-01") });
   expect(stdout).toContain("No spend in this period.");

@@ -163,7 +163,7 @@ test.each(Object.keys(FAMILIES))("a fork in %s pays only for its own, whichever 
 
 test("worker threads give the same report as one thread", async () => {
   const [atOnce, inSteps] = [newMachine(), newMachine()];
-  const bulk = "é".repeat(3_000_000);
+  const bulk = "é".repeat(8_000_000); // 16 MB in each of nine logs
   for (let step = 0; step < 3; step++) {
     const claude = haikuLog({ session: `s${step}`, cwd: "/code/café" }).read("a", bulk, DOLLAR);
     const codex = codexLog().turn(bulk).request(CODEX_DOLLAR);

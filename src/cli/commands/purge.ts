@@ -35,8 +35,7 @@ export async function run(invocation: Invocation<{ yes?: boolean }>): Promise<vo
   const report = reportOf(books, query.period, spends, { byProject: projectRows(books, spends) });
   const { totals, byProject } = report;
   const what = `${counted(totals.requests, "request")} (${cost(totals)}) in ${listed(byProject.map(({ key }) => key))}, ${periodText(report.period)}`;
-  if (totals.requests > 0 && !yes)
-    await confirm(`This deletes ${what}. It cannot be undone, and the logs will not bring it back.`);
+  if (totals.requests > 0 && !yes) await confirm(what);
 
   if (totals.requests > 0 || yes) {
     const { ledger, usage, settings } = books;
@@ -56,8 +55,8 @@ export async function run(invocation: Invocation<{ yes?: boolean }>): Promise<vo
   }));
 }
 
-async function confirm(warning: string): Promise<void> {
-  say(warning);
+async function confirm(what: string): Promise<void> {
+  say(`This deletes ${what}.`, "It cannot be undone, and the logs will not bring it back.");
   process.stderr.write("Go on? [y/N] ");
   const lines = createInterface({ input: process.stdin });
   const { value: answer } = await lines[Symbol.asyncIterator]().next();

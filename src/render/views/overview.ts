@@ -15,8 +15,8 @@ export function overviewView(report: Overview): View {
   const { totals, windows, byProject, byModel, bySource, byDay, cache } = report;
   const recent = tableOf(windows, [
     { title: "Last", cell: ({ key }) => `${Number.parseInt(key, 10)} days` },
-    requestsColumn(),
-    tokensColumn(),
+    requestsColumn(undefined, 1),
+    tokensColumn(undefined, 2),
     costColumn(),
     { title: "A day", align: "right", cell: (row) => cost({ ...row, cost: row.cost / Number.parseInt(row.key, 10) }) },
   ]);
