@@ -1,17 +1,14 @@
 import { homedir } from "node:os";
 import { resolve } from "node:path";
-import envPaths from "env-paths";
-import { loadSettings, type Settings } from "../config/settings.js";
+import { loadSettings, platformFolders, type Settings } from "../config/settings.js";
 import type { Host } from "../core/host.js";
-import { resolvePeriod } from "../core/period.js";
 import { UserError } from "../core/user-error.js";
-import { Ledger, ledgerError } from "../ledger/ledger.js";
-import { type Scan, scan } from "../ledger/scan/scan.js";
-import { SOURCES } from "../parsers/registry.js";
+import type { Scan } from "../ledger/scan/scan.js";
 import type { View } from "../render/document.js";
-import type { Books, Filter, Query } from "../reports/books.js";
+import type { Books, Query } from "../reports/books.js";
 import type { Report } from "../reports/envelope.js";
-import { booksOf, calendarFor, scanWarnings } from "../reports/open-books.js";
+import { calendarFor } from "../reports/open-books.js";
+import { queryOf, Sitting } from "../reports/sitting.js";
 import { EXIT, type ExitCode } from "./exit-codes.js";
 import { type CommonFlags, FORMATS, type Format } from "./flags.js";
 import { say, scanProgress } from "./messages.js";
@@ -30,7 +27,7 @@ export interface Opened {
 export class Invocation<Own = object> {
   readonly host: Host;
   readonly format: Format;
-  private ledger: Ledger | null = null;
+  private readonly sitting: Sitting;
 
   constructor(
     readonly args: readonly string[],
@@ -43,6 +40,7 @@ export class Invocation<Own = object> {
       env: process.env,
       now: Date.now,
     };
+    this.sitting = new Sitting(this.host);
     if (flags.json && flags.format !== undefined && flags.format !== "json") {
       throw new UserError(`--json and --format ${flags.format} disagree.`, "Give one of them.");
     }
@@ -52,39 +50,25 @@ export class Invocation<Own = object> {
     this.format = flags.json ? "json" : (FORMATS.find((each) => each === flags.format) ?? "table");
   }
 
-  async perform(run: (invocation: this) => Promise<ExitCode> | Promise<void>): Promise<ExitCode> {
-    try {
-      return (await run(this)) ?? EXIT.fine;
-    } catch (error) {
-      throw this.ledger?.path ? ledgerError(this.ledger.path, error) : error;
-    } finally {
-      this.ledger?.close();
-    }
+  perform(run: (invocation: this) => Promise<ExitCode> | Promise<void>): Promise<ExitCode> {
+    return this.sitting.hold(async () => (await run(this)) ?? EXIT.fine);
   }
 
   settings(): Promise<Settings> {
-    return loadSettings(this.host, this.flags.demo ? null : envPaths("spendlog", { suffix: "" }), this.flags);
+    return loadSettings(this.host, this.flags.demo ? null : platformFolders(this.host), this.flags);
   }
 
   /** Checks the flags, then scans for new log data. */
   async open(defaultPeriod = "30d"): Promise<Opened> {
     const settings = await this.settings();
     const calendar = calendarFor(settings, this.host);
-    const query = {
-      period: resolvePeriod(this.flags, defaultPeriod, calendar, this.host.now()),
-      filter: this.filter(),
-    };
+    const query = queryOf(this.flags, defaultPeriod, calendar, this.host);
     if (this.flags.demo) {
       const { demoBooks } = await import("../demo/books.js");
       return { books: demoBooks(this.host, settings, calendar), query, scan: null };
     }
-    this.ledger = Ledger.open(settings.dataDir);
     const progress = scanProgress();
-    const scanned = await scan(this.ledger, this.host, progress, settings.paths).finally(progress.done);
-    this.ledger.holdSnapshot();
-    const books = booksOf(this.ledger, this.host, settings, calendar);
-    for (const warning of scanWarnings(books, scanned)) books.warnings.add(warning);
-    return { books, query, scan: scanned };
+    return { ...(await this.sitting.open(settings, calendar, progress).finally(progress.done)), query };
   }
 
   /** Data goes to stdout in the format asked for, and its warnings to stderr. */
@@ -96,6 +80,7 @@ export class Invocation<Own = object> {
     const { warnings } = this.format === "table" || this.format === "markdown" ? data : shown;
     say(...warnings.map((warning) => `warning: ${warning}`));
   }
+<<<<<<< Updated upstream
 
   /** For output that has no place for warnings. */
   warn(warnings: readonly string[]): void {
@@ -112,6 +97,8 @@ export class Invocation<Own = object> {
     });
     return { projects: project, sources, models: model, branches: branch, users: user, tags: tag };
   }
+=======
+>>>>>>> Stashed changes
 }
 
 function markedAsDemo(view: View): View {

@@ -1,9 +1,11 @@
-import { dirname, resolve } from "node:path";
+import { basename, dirname, resolve } from "node:path";
 import * as v from "valibot";
 import { Calendar } from "../core/calendar.js";
+import type { Host } from "../core/host.js";
 import { pathWithin } from "../core/log-paths.js";
 import { UserError } from "../core/user-error.js";
-import { ratesTable } from "./rate-overrides.js";
+import { ratesTable, readRateFile } from "./rate-overrides.js";
+import { PROJECT_FILE } from "./settings.js";
 import { checked, readToml, table } from "./table-reader.js";
 
 function succeeds(attempt: (text: string) => unknown): (text: string) => boolean {
@@ -41,6 +43,12 @@ export type ConfigFile = v.InferOutput<typeof configFile>;
 
 /** A repository's file comes from whoever can commit, so it names no address and no place to write. */
 const TRUSTED_KEYS = ["data_dir", "feeds"] as const;
+
+/** The config files, then a rate file, weakest first. */
+export function readContents({ home, cwd }: Host, files: readonly string[], rateFile?: string): ConfigFile[] {
+  const contents = files.map((path) => readConfigFile(path, { trusted: basename(path) !== PROJECT_FILE, home }));
+  return rateFile === undefined ? contents : [...contents, { rates: readRateFile(resolve(cwd, rateFile)) }];
+}
 
 export function readConfigFile(path: string, { trusted, home }: { trusted: boolean; home: string }): ConfigFile {
   const content = checked(configFile, readToml(path), path, "Correct the file. docs/configuration.md lists every key.");

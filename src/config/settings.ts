@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { basename, dirname, join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import type { Host } from "../core/host.js";
 import { pathWithin } from "../core/log-paths.js";
 import type { ConfigFile } from "./config-file.js";
@@ -36,41 +36,73 @@ export interface PlatformFolders {
   readonly config: string;
 }
 
-/** Flags win, then the environment, then the project's file, then the user's. With no folders, only files named by flags are read. */
+export function platformFolders({ platform, home, env }: Host): PlatformFolders {
+  if (platform === "darwin") {
+    const library = join(home, "Library");
+    return { data: join(library, "Application Support", "spendlog"), config: join(library, "Preferences", "spendlog") };
+  }
+  if (platform === "win32") {
+    return {
+      data: join(env.LOCALAPPDATA || join(home, "AppData", "Local"), "spendlog", "Data"),
+      config: join(env.APPDATA || join(home, "AppData", "Roaming"), "spendlog", "Config"),
+    };
+  }
+  return {
+    data: join(env.XDG_DATA_HOME || join(home, ".local", "share"), "spendlog"),
+    config: join(env.XDG_CONFIG_HOME || join(home, ".config"), "spendlog"),
+  };
+}
+
+/** Where the library's `track` appends. It is always followed. */
+export function trackedFile(dataDir: string): string {
+  return join(dataDir, "tracked.ndjson");
+}
+
+export type ConfigSources = Pick<Settings, "files" | "userFile">;
+
+/** With no folders, only a file named by a flag is read. */
+export function configSources(host: Host, folders: PlatformFolders | null, flags: SettingFlags): ConfigSources {
+  const userFile = join(folders?.config ?? host.home, "config.toml");
+  const projectFile =
+    flags.config === undefined ? folders && nearestProjectFile(host) : resolve(host.cwd, flags.config);
+  const files = [...new Set([folders && existsSync(userFile) ? userFile : null, projectFile])];
+  return { userFile, files: files.filter((path) => path !== null) };
+}
+
+/** Loads the file readers only when there is a file to read. */
 export async function loadSettings(
   host: Host,
   folders: PlatformFolders | null,
   flags: SettingFlags,
 ): Promise<Settings> {
-  const userFile = join(folders?.config ?? host.home, "config.toml");
-  const projectFile =
-    flags.config === undefined ? folders && nearestProjectFile(host) : resolve(host.cwd, flags.config);
-  const files = [...new Set([folders && existsSync(userFile) ? userFile : null, projectFile])].filter(
-    (path) => path !== null,
-  );
-  const contents: ConfigFile[] = [];
-  for (const path of files) {
-    const { readConfigFile } = await import("./config-file.js");
-    contents.push(readConfigFile(path, { trusted: basename(path) !== PROJECT_FILE, home: host.home }));
-  }
-  const rates = contents.flatMap((content) => content.rates ?? []);
-  if (flags.rates !== undefined) {
-    const { readRateFile } = await import("./rate-overrides.js");
-    rates.push(readRateFile(resolve(host.cwd, flags.rates)));
-  }
+  const sources = configSources(host, folders, flags);
+  const hasFiles = sources.files.length > 0 || flags.rates !== undefined;
+  const contents = hasFiles ? (await import("./config-file.js")).readContents(host, sources.files, flags.rates) : [];
+  return settingsOf(host, folders, flags, sources, contents);
+}
+
+/** Flags win, then the environment, then the project's file, then the user's. */
+export function settingsOf(
+  host: Host,
+  folders: PlatformFolders | null,
+  flags: SettingFlags,
+  { files, userFile }: ConfigSources,
+  contents: readonly ConfigFile[],
+): Settings {
   const last = <Value>(pick: (content: ConfigFile) => Value | undefined) => contents.map(pick).findLast(Boolean);
-  const dataDir = host.env.SPENDLOG_DATA_DIR?.replace(/^~(?=$|[\\/])/, () => host.home);
+  const chosen = host.env.SPENDLOG_DATA_DIR?.replace(/^~(?=$|[\\/])/, () => host.home);
+  const dataDir = resolve(host.cwd, chosen || (last((content) => content.data_dir) ?? folders?.data ?? host.home));
   return {
     files,
     userFile,
-    dataDir: resolve(host.cwd, dataDir || (last((content) => content.data_dir) ?? folders?.data ?? host.home)),
+    dataDir,
     timezone: flags.timezone ?? last((content) => content.timezone),
-    rates,
+    rates: contents.flatMap((content) => content.rates ?? []),
     feeds: {
       genaiPrices: last((content) => content.feeds?.genai_prices),
       litellm: last((content) => content.feeds?.litellm),
     },
-    paths: mergedPaths(contents),
+    paths: mergedPaths([{ paths: { ndjson: [trackedFile(dataDir)] } }, ...contents]),
     authors: contents.flatMap((content) => content.git?.authors ?? []),
     ticketPattern: last((content) => content.git?.ticket_pattern),
   };

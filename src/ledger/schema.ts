@@ -127,7 +127,7 @@ CREATE TABLE slices (
   reasoning INTEGER NOT NULL,
   web_searches INTEGER NOT NULL,
   stated_cost INTEGER,
-  -- The requests that have a latency, and its sum; those that have a status, and the errors among them.
+  -- The requests that have a latency, and its sum; those known to have succeeded or failed, and the failures among them.
   timed INTEGER NOT NULL,
   latency_ms INTEGER NOT NULL,
   with_status INTEGER NOT NULL,

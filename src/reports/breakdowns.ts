@@ -63,18 +63,20 @@ export function countSessions(spends: readonly Spend[]): number {
 }
 
 function healthOf(spends: readonly Spend[]): Health {
-  let [timed, latencyMs, withStatus, failed] = [0, 0, 0, 0];
+  // A source may mark only its failures, so all of its requests count once one has a status.
+  const telling = new Set(spends.filter(({ usage }) => usage.withStatus > 0).map(({ usage }) => usage.scope.source));
+  let [timed, latencyMs, told, failed] = [0, 0, 0, 0];
   for (const { usage, requests } of spends) {
     // A request that is split between commits is counted in one of its shares.
     if (requests === 0) continue;
     timed += usage.timed;
     latencyMs += usage.latencyMs;
-    withStatus += usage.withStatus;
+    if (telling.has(usage.scope.source)) told += requests;
     failed += usage.failed;
   }
   return {
     ...(timed > 0 && { meanLatencyMs: latencyMs / timed, timedRequests: timed }),
-    ...(withStatus > 0 && { errorRate: failed / withStatus, failedRequests: failed }),
+    ...(told > 0 && { errorRate: failed / told, failedRequests: failed }),
   };
 }
 

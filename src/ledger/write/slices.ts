@@ -10,7 +10,7 @@ export function rebuildSlices(ledger: Ledger, scopes: Iterable<number>): void {
          SELECT ${HOUR_SQL} AS hour, scope, service, usage_grade, count(*), min(time), max(time),
            min(${PROMPT_SQL}), max(${PROMPT_SQL}), sum(input), sum(cache_read), sum(cache_write_short),
            sum(cache_write_long), sum(output), sum(reasoning), sum(web_searches), sum(stated_cost),
-           count(latency_ms), coalesce(sum(latency_ms), 0), count(status), sum(status IS 'error')
+           count(latency_ms), coalesce(sum(latency_ms), 0), sum(status IS 'ok' OR status IS 'error'), sum(status IS 'error')
          FROM requests WHERE scope = ? GROUP BY hour, service, usage_grade`,
       )
       .run(scope);
