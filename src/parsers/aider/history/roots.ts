@@ -1,5 +1,5 @@
 import { basename, dirname } from "node:path";
-import { distinct } from "../../../core/collections.js";
+import { distinct, groupBy } from "../../../core/collections.js";
 import { CHAT_HISTORY } from "../file-names.js";
 import { isWorkTree, workTreeAround } from "../work-trees.js";
 import type { Launch } from "./launch.js";
@@ -20,27 +20,42 @@ export function rootFinder(
   const hasUsualName = basename(path) === CHAT_HISTORY;
   if (hasUsualName && isWorkTree(beside)) return () => ({ folder: beside, holdsHistory: true });
   const named = new Map(launches.map((launch) => [launch, launch.root ?? rootOfEdits(launch)]));
-  // One file can serve many projects, and then says nothing of a launch that names none.
   const [only, another] = distinct(named.values());
-  const copiedFrom = another === undefined ? only : undefined;
+  const editors = groupBy(
+    [...named].flatMap(([launch, root]) => (root === null ? [] : editedIn(launch).map((file) => ({ file, root })))),
+    ({ file }) => file,
+  );
+  // One file can serve many projects. Then a launch goes with the only one known to have the files that it edited.
+  const copiedFrom = (launch: Launch) => {
+    if (launch.isOutsideGit) return undefined;
+    if (another === undefined) return only;
+    const roots = distinct(editedIn(launch).flatMap((file) => editors.get(file)?.map(({ root }) => root) ?? []));
+    return roots.length === 1 ? roots[0] : undefined;
+  };
   const followedIn = hasUsualName ? beside : workTreeAround(beside);
   return (launch) => {
-    if (hasUsualName && launch.isOutsideGit && (isFollowed || only === undefined))
-      return { folder: beside, holdsHistory: true };
-    const folder = named.get(launch) ?? (isFollowed ? followedIn : copiedFrom);
+    if (hasUsualName && launch.isOutsideGit) return { folder: beside, holdsHistory: isFollowed };
+    const folder = named.get(launch) ?? (isFollowed ? followedIn : copiedFrom(launch));
     return folder ? { folder, holdsHistory: false } : null;
   };
 }
 
+function editedIn({ steps }: Launch): string[] {
+  return distinct(
+    steps.map((step) => {
+      const event = step.type === "observed" && step.detail.type === "action" ? step.detail.event : null;
+      return event?.kind === "tool" ? event.path?.replaceAll("\\", "/") : null;
+    }),
+  );
+}
+
 /** A file that was added by its full path and edited by its relative one. */
-function rootOfEdits({ steps, absolutePaths }: Launch): string | null {
-  const slashed = (path: string) => path.replaceAll("\\", "/");
-  for (const step of absolutePaths.length > 0 ? steps : []) {
-    const event = step.type === "observed" && step.detail.type === "action" ? step.detail.event : null;
-    if (event?.kind !== "tool" || event.path === null) continue;
-    const tail = `/${slashed(event.path)}`;
-    const [full, ...others] = distinct(absolutePaths.filter((each) => slashed(each).endsWith(tail)));
-    if (full && others.length === 0) return full.slice(0, -tail.length);
+function rootOfEdits(launch: Launch): string | null {
+  for (const file of launch.absolutePaths.length > 0 ? editedIn(launch) : []) {
+    const [full, another] = distinct(
+      launch.absolutePaths.filter((each) => each.replaceAll("\\", "/").endsWith(`/${file}`)),
+    );
+    if (full && another === undefined) return full.slice(0, -file.length - 1);
   }
   return null;
 }
