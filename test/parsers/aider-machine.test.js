@@ -175,8 +175,8 @@ test("no prompt, reply, command or key reaches the data folder", () => {
     entry.isFile(),
   );
   const stored = files.map((file) => readFileSync(join(file.parentPath ?? file.path, file.name), "latin1")).join();
-  expect(stored).toContain("Change a");
-  expect(stored).not.toMatch(/canary/i);
+  expect(stored.includes("Change a")).toBe(true);
+  expect(stored.match(/.{0,40}canary/i)?.[0]).toBeUndefined();
 });
 
 describe("commits", () => {

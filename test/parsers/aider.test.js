@@ -242,7 +242,7 @@ describe("activity", () => {
       [2, 1, "tool ok /lib/b.py"],
       [2, 1, "commit bbbbbbb true"],
       [9, 1, "interruption rollback"],
-      [10, 1, "interruption user"],
+      [10, 2, "interruption user"],
     ]);
   });
 

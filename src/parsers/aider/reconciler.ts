@@ -1,5 +1,5 @@
 import { distinct, groupBy } from "../../core/collections.js";
-import type { EventTime, UsageEvent } from "../../core/events.js";
+import type { EventTime, Fingerprint, UsageEvent } from "../../core/events.js";
 import type { Observation } from "../../core/links.js";
 import { fromDollars } from "../../core/money.js";
 import { NO_TOKENS, type Tokens, totalTokens } from "../../core/tokens.js";
@@ -58,6 +58,7 @@ function* sessionEvents(steps: readonly StepObservation[], twins: Twins): Genera
     steps.filter(isLine).map((line) => unrounded(line.detail, twins.get(line)?.detail)),
   ).values();
   const undone = new Set(steps.map(({ detail }) => detail.type === "action" && detail.undoes));
+  const turnsOfCommits = new Map<string | null | undefined, Fingerprint | null>();
   for (const [index, step] of steps.entries()) {
     const { id, scope, detail } = step;
     const twin = twins.get(step);
@@ -70,8 +71,11 @@ function* sessionEvents(steps: readonly StepObservation[], twins: Twins): Genera
         from,
       };
     } else {
+      if (detail.event.kind === "commit") turnsOfCommits.set(detail.event.sha, detail.turn);
+      // An undo belongs to the turn whose work it throws away.
+      const turn = turnsOfCommits.get(detail.undoes) ?? detail.turn;
       const isUndone = detail.event.kind === "commit" && undone.has(detail.event.sha ?? "");
-      yield { event: { ...shared, ...detail.event, ...(isUndone && { undone: true }) }, from };
+      yield { event: { ...shared, turn, ...detail.event, ...(isUndone && { undone: true }) }, from };
     }
   }
 }

@@ -9,9 +9,15 @@ export interface Banner {
   readonly isArchitect: boolean;
 }
 
-export type Step =
-  | { readonly type: "prompt"; readonly prompt: Prompt }
-  | { readonly type: "observed"; readonly id: Fingerprint; readonly owner: Launch; detail: UsageLine | Action };
+export interface Observed {
+  readonly type: "observed";
+  readonly id: Fingerprint;
+  /** The launch that printed it. */
+  readonly owner: Launch;
+  detail: UsageLine | Action;
+}
+
+export type Step = Observed | { readonly type: "prompt"; readonly prompt: Prompt };
 
 /** One run of Aider, from its header to the next. */
 export interface Launch {

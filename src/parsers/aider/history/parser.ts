@@ -121,20 +121,21 @@ class LaunchParser {
 
   private output(output: string, line: SavedLine): void {
     const { dialogue, launch } = this;
+    // Until its usage line, a reply may be quoting anything.
+    const isQuoted = dialogue.isInReply() && this.repliesEndInUsage();
     const usage = usageIn(output);
     if (usage === "unreadable") this.report("bad-usage", line);
     else if (usage?.cost) this.request(usage);
     else if (usage) this.uncosted = usage;
-    else if (readBanner(launch, output)) dialogue.isStripped = !line.text.endsWith("  ");
+    else if (!isQuoted && readBanner(launch, output)) dialogue.isStripped = !line.text.endsWith("  ");
     else if (SENDS_AGAIN.test(output)) {
       this.act(this.actions.actionIn(output));
       dialogue.isAwaitingReply = true;
     } else if ((dialogue.isAwaitingReply || dialogue.isRetrying) && this.act(failureIn(output)))
       dialogue.isAwaitingReply = false;
     else if (dialogue.isAwaitingReply && this.repliesEndInUsage()) {
-      // Until its usage line, the reply may be quoting anything.
       if (this.act(limitIn(output))) dialogue.isAwaitingReply = false;
-      else if (dialogue.isInReply()) return;
+      else if (isQuoted) return;
     } else this.aftermath(output, line);
     dialogue.sawOutput(output);
   }

@@ -49,7 +49,7 @@ export class Dialogue {
   private plan: { readonly end: string; readonly isAccepted: boolean } | null = null;
 
   isInReply(): boolean {
-    return this.last === "reply";
+    return this.isAwaitingReply && this.last === "reply";
   }
 
   sawReply(text: string): void {

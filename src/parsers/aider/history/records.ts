@@ -6,7 +6,7 @@ import type { Parsed } from "../../source.js";
 import { resolveLogPath } from "../../tool-text.js";
 import type { Action, StepObservation, UsageLine } from "../observed.js";
 import { InputTimes } from "./input-times.js";
-import type { Launch } from "./launch.js";
+import type { Launch, Observed, Step } from "./launch.js";
 import { parseHistory } from "./parser.js";
 import type { Prompt } from "./prompts.js";
 import { type Root, rootFinder } from "./roots.js";
@@ -69,28 +69,32 @@ function* launchRecords(
   sessionOf: (launch: Launch) => Session | null,
 ): Generator<PromptEvent | StepObservation> {
   let time = launch.time;
-  let turn: Fingerprint | null = null;
-  let asked: { prompt: Prompt; time: EventTime } | null = null;
+  let turn = turnOf(requestFrom(launch.steps, 0));
   for (const [position, step] of launch.steps.entries()) {
     const typedAt = step.type === "prompt" ? timeOf(step.prompt.opening) : null;
     if (time !== null) time = Math.max(time + 1, typedAt ?? 0);
-    if (step.type === "prompt") {
-      asked = { prompt: step.prompt, time };
-      continue;
-    }
-    const session = sessionOf(step.owner);
+    const observed = step.type === "prompt" ? requestFrom(launch.steps, position + 1) : step;
+    if (step.type === "prompt") turn = turnOf(observed);
+    const session = observed && sessionOf(observed.owner);
     if (!session) continue;
     const { scope, rank } = session;
-    const isRequest = step.detail.type === "usage-line";
-    if (isRequest && (asked || turn === null)) {
-      // Named after its first request, which every copy of the file shows alike.
-      turn = fingerprint("turn", step.id);
-      if (asked) yield promptEvent(asked.prompt, asked.time, turn, scope);
-      asked = null;
-    }
-    const detail = { ...withFullPath(step.detail, scope.cwd), position, turn };
-    yield { kind: "observation", id: step.id, scope, time, isRequest, rank, detail };
+    if (step.type === "observed") {
+      const detail = { ...withFullPath(step.detail, scope.cwd), position, turn };
+      yield { kind: "observation", id: step.id, scope, time, isRequest: detail.type === "usage-line", rank, detail };
+    } else if (turn !== null) yield promptEvent(step.prompt, time, turn, scope);
   }
+}
+
+/** The next request, unless a prompt comes first. */
+function requestFrom(steps: readonly Step[], start: number): Observed | null {
+  for (let at = start, step = steps[at]; step?.type === "observed"; step = steps[++at])
+    if (step.detail.type === "usage-line") return step;
+  return null;
+}
+
+/** A turn is named after its first request, which every copy of the file shows alike. */
+function turnOf(first: Observed | null): Fingerprint | null {
+  return first && fingerprint("turn", first.id);
 }
 
 function promptEvent(prompt: Prompt, time: EventTime, turn: Fingerprint, scope: Scope): PromptEvent {
