@@ -80,25 +80,11 @@ export class Invocation<Own = object> {
     const { warnings } = this.format === "table" || this.format === "markdown" ? data : shown;
     say(...warnings.map((warning) => `warning: ${warning}`));
   }
-<<<<<<< Updated upstream
 
   /** For output that has no place for warnings. */
   warn(warnings: readonly string[]): void {
     say(...[...(this.flags.demo ? [DEMO_NOTICE] : []), ...warnings].map((warning) => `warning: ${warning}`));
   }
-
-  private filter(): Filter {
-    const { project = [], source = [], model = [], branch = [], user = [], tag = [] } = this.flags;
-    const ids = SOURCES.map(({ id }) => id);
-    const sources = source.map((typed) => {
-      const id = ids.find((each) => each === typed.toLowerCase() || each.startsWith(`${typed.toLowerCase()}-`));
-      if (id) return id;
-      throw new UserError(`--source: "${typed}" is not a source.`, `Use ${ids.join(", ")}.`);
-    });
-    return { projects: project, sources, models: model, branches: branch, users: user, tags: tag };
-  }
-=======
->>>>>>> Stashed changes
 }
 
 function markedAsDemo(view: View): View {
