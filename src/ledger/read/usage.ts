@@ -52,16 +52,10 @@ export type UsageRow = [
   failed: number, key: Fingerprint, turn: Fingerprint | null,
 ];
 
-<<<<<<< Updated upstream
 export const USAGE_AMOUNTS =
   "input, cache_read, cache_write_short, cache_write_long, output, reasoning, web_searches, stated_cost";
 const REQUESTS = `SELECT scope, service, usage_grade, 1, time, time, ${PROMPT_SQL}, ${PROMPT_SQL}, ${USAGE_AMOUNTS},
-  latency_ms IS NOT NULL, coalesce(latency_ms, 0), status IS NOT NULL, status IS 'error',
-=======
-const AMOUNTS = "input, cache_read, cache_write_short, cache_write_long, output, reasoning, web_searches, stated_cost";
-const REQUESTS = `SELECT scope, service, usage_grade, 1, time, time, ${PROMPT_SQL}, ${PROMPT_SQL}, ${AMOUNTS},
   latency_ms IS NOT NULL, coalesce(latency_ms, 0), status IS 'ok' OR status IS 'error', status IS 'error',
->>>>>>> Stashed changes
   ${keySql("key")}, ${keySql("turn")} FROM requests`;
 
 export class UsageReader {
