@@ -1,10 +1,11 @@
 import type { Diagnostic } from "../core/diagnostics.js";
+import type { Fingerprint } from "../core/events.js";
 import type { Host } from "../core/host.js";
 import { SOURCES } from "../parsers/registry.js";
 import type { ImportBatch } from "../parsers/source.js";
 import { storedKey } from "./columns.js";
 import type { Ledger } from "./ledger.js";
-import { reconcile, unfollowedLog } from "./reconcile.js";
+import { reconcile, type Twins, unfollowedLog } from "./reconcile.js";
 import { enter } from "./write/entry.js";
 import { rowsOf } from "./write/rows.js";
 
@@ -28,8 +29,9 @@ export async function importBatches(
   ledger.database.exec("BEGIN IMMEDIATE");
   try {
     const counts: ImportCounts[] = [];
-    for (const batches of files) counts.push(await importFile(ledger, host, batches));
-    await reconcile(ledger, host, SOURCES);
+    const observed = new Map<Fingerprint, ImportCounts>();
+    for (const batches of files) counts.push(await importFile(ledger, host, batches, observed));
+    for (const twins of await reconcile(ledger, host, SOURCES)) countOnce(twins, observed, counts);
     ledger.database.exec("COMMIT");
     return counts;
   } finally {
@@ -37,7 +39,26 @@ export async function importBatches(
   }
 }
 
-async function importFile(ledger: Ledger, host: Host, batches: AsyncIterable<ImportBatch>): Promise<ImportCounts> {
+/** A request was added by the first file to describe it, and by none if the ledger had it before. */
+function countOnce(
+  twins: Twins,
+  observed: ReadonlyMap<Fingerprint, ImportCounts>,
+  files: readonly ImportCounts[],
+): void {
+  const adders = twins.flatMap((id) => observed.get(id) ?? []).sort((a, b) => files.indexOf(a) - files.indexOf(b));
+  for (const counts of adders.slice(adders.length === twins.length ? 1 : 0)) {
+    counts.added--;
+    counts.known++;
+  }
+}
+
+/** Notes in `observed` each observation that it counts as added. */
+async function importFile(
+  ledger: Ledger,
+  host: Host,
+  batches: AsyncIterable<ImportBatch>,
+  observed: Map<Fingerprint, ImportCounts>,
+): Promise<ImportCounts> {
   const counts: ImportCounts = { added: 0, known: 0, purged: 0, diagnostics: [] };
   const standing = ledger.sql<"added" | "known" | "purged">(
     `SELECT CASE WHEN EXISTS (SELECT 1 FROM purged WHERE key = @key) THEN 'purged'
@@ -45,14 +66,18 @@ async function importFile(ledger: Ledger, host: Host, batches: AsyncIterable<Imp
        THEN 'known' ELSE 'added' END`,
   );
   for await (const { source, records } of batches) {
-    const keys = new Set<string>();
+    const keys = new Map<Fingerprint, "usage" | "observation">();
     for (const record of records) {
-      if (record.kind === "usage") keys.add(record.key);
-      else if (record.kind === "observation" && record.isRequest) keys.add(record.id);
+      if (record.kind === "usage") keys.set(record.key, record.kind);
+      else if (record.kind === "observation" && record.isRequest) keys.set(record.id, record.kind);
       else if (record.kind === "diagnostic" && counts.diagnostics.length < MOST_DIAGNOSTICS)
         counts.diagnostics.push(record);
     }
-    for (const key of keys) counts[standing.pluck().get({ key: storedKey(key) }) ?? "added"]++;
+    for (const [key, kind] of keys) {
+      const found = standing.pluck().get({ key: storedKey(key) }) ?? "added";
+      counts[found]++;
+      if (found === "added" && kind === "observation") observed.set(key, counts);
+    }
     enter(ledger, host, (entry) => entry.add(unfollowedLog(ledger, source, "imported"), source, rowsOf(records)));
   }
   return counts;

@@ -12,10 +12,11 @@ const CHOSEN = `scope IN (SELECT value FROM json_each(@scopes))
 export function purge(ledger: Ledger, scopes: readonly StoredScope[], span: TimeSpan): number {
   const choice = { scopes: idList(scopes), from: span.from, to: span.to, undated: Number(span.undated) };
   const [requests = 0] = ledger.write(() => {
-    const deleted = SCOPED_TABLES.map((table) => {
+    const deleted = EVENT_TABLES.map((table) => {
       ledger.sql(`INSERT OR IGNORE INTO purged SELECT key FROM ${table} WHERE ${CHOSEN}`).run(choice);
       return ledger.sql(`DELETE FROM ${table} WHERE ${CHOSEN}`).run(choice).changes;
     });
+    purgeObservations(ledger, choice);
     rebuildSlices(
       ledger,
       scopes.map(({ id }) => id),
@@ -28,6 +29,19 @@ export function purge(ledger: Ledger, scopes: readonly StoredScope[], span: Time
   ledger.database.pragma("wal_checkpoint(TRUNCATE)");
   ledger.removeBackups();
   return requests;
+}
+
+/** An observation goes or stays with the events made from it, whose time and place may be another's. */
+function purgeObservations(ledger: Ledger, choice: object): void {
+  const behind = (events: string) =>
+    `(SELECT value FROM reconciled, json_each(made_from) WHERE reconciled.key ${events})`;
+  const doomed = `key NOT IN ${behind("NOT IN purged")} AND (key IN ${behind("IN purged")} OR ${CHOSEN})`;
+  const keys = ledger
+    .sql<bigint>(`DELETE FROM observations WHERE ${doomed} RETURNING key`)
+    .pluck()
+    .safeIntegers()
+    .all(choice);
+  for (const key of keys) ledger.sql("INSERT OR IGNORE INTO purged VALUES (?)").run(key);
 }
 
 function removeUnusedNames(ledger: Ledger, scopes: string): void {

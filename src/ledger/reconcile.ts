@@ -1,4 +1,4 @@
-import type { LogEvent } from "../core/events.js";
+import type { Fingerprint, LogEvent } from "../core/events.js";
 import { fingerprint } from "../core/fingerprint.js";
 import type { Host } from "../core/host.js";
 import type { Reconciler, Source } from "../parsers/source.js";
@@ -11,36 +11,50 @@ import { withWriterLock } from "./writer-lock.js";
 
 const EVENTS_AT_ONCE = 5000;
 
-export function reconcileWithLock(
+/** Observations of one request. */
+export type Twins = readonly Fingerprint[];
+
+export async function reconcileWithLock(
   ledger: Ledger,
   host: Host,
   sources: readonly Source[],
   onWait: () => void,
 ): Promise<void> {
-  return withWriterLock(ledger, onWait, () => reconcile(ledger, host, sources));
+  await withWriterLock(ledger, onWait, () => reconcile(ledger, host, sources));
 }
 
 /** Makes events of the observations of each source that has new ones. The caller holds the writer lock. */
-export async function reconcile(ledger: Ledger, host: Host | null, sources: readonly Source[]): Promise<void> {
+export async function reconcile(ledger: Ledger, host: Host | null, sources: readonly Source[]): Promise<Twins[]> {
+  const twins: Twins[] = [];
   for (const id of unreconciledSources(ledger)) {
     const reconciler = await sources.find((source) => source.id === id)?.loadReconciler?.();
-    if (reconciler) replaceEvents(ledger, host, id, reconciler);
+    if (reconciler) replaceEvents(ledger, host, id, reconciler, twins);
   }
+  return twins;
 }
 
 /** Only the events that differ from last time are written. */
-function replaceEvents(ledger: Ledger, host: Host | null, source: string, reconciler: Reconciler): void {
+function replaceEvents(
+  ledger: Ledger,
+  host: Host | null,
+  source: string,
+  reconciler: Reconciler,
+  twins: Twins[],
+): void {
   enter(ledger, host, (entry) => {
     const before = ledger.sql<[string, string]>(`SELECT ${keySql("key")}, digest FROM reconciled WHERE source = ?`);
     const stale = new Map(before.raw().all(source));
     const fresh: LogEvent[] = [];
-    for (const { event } of reconciler(observationsOf(ledger, source))) {
+    for (const { event, from, areTwins } of reconciler(observationsOf(ledger, source))) {
+      const madeFrom = `[${from.map(storedKey).join()}]`;
       const digest = fingerprint(
+        madeFrom,
         JSON.stringify(event, (_, value) => (typeof value === "bigint" ? String(value) : value)),
       );
       if (stale.get(event.key) !== digest) {
         entry.removeEvent(storedKey(event.key));
-        ledger.sql("REPLACE INTO reconciled VALUES (?, ?, ?)").run(storedKey(event.key), source, digest);
+        ledger.sql("REPLACE INTO reconciled VALUES (?, ?, ?, ?)").run(storedKey(event.key), source, digest, madeFrom);
+        if (areTwins && from.length > 1) twins.push(from);
         fresh.push(event);
       }
       stale.delete(event.key);

@@ -206,8 +206,13 @@ CREATE TABLE observations (
 -- Sources whose observations have changed since they were last reconciled.
 CREATE TABLE unreconciled (source TEXT PRIMARY KEY) STRICT, WITHOUT ROWID;
 
--- The events that were made from observations, each with a hash of its content.
-CREATE TABLE reconciled (key INTEGER PRIMARY KEY, source TEXT NOT NULL, digest TEXT NOT NULL) STRICT;
+-- The events that were made from observations, each with a hash of its content and their keys as JSON.
+CREATE TABLE reconciled (
+  key INTEGER PRIMARY KEY,
+  source TEXT NOT NULL,
+  digest TEXT NOT NULL,
+  made_from TEXT NOT NULL
+) STRICT;
 
 -- Keys that must not come back when a log is read again.
 CREATE TABLE purged (key INTEGER PRIMARY KEY) STRICT;

@@ -63,6 +63,8 @@ export interface Reconciled {
   readonly event: LogEvent;
   /** The observations that it was made from. */
   readonly from: readonly Fingerprint[];
+  /** Each of them would be this request by itself, so only the first to arrive added one. */
+  readonly areTwins?: boolean;
 }
 
 /** Given every observation of a source, in order of time. What it no longer returns is removed. */

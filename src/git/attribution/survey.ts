@@ -77,6 +77,8 @@ export async function survey(
     ...matchEdits({ history, edits, captures: capturesOf(history, claims, files), mayBeBy }),
   ]);
   learnFromEdits(history, claims, matches, files);
+  // However like it a later commit is, work that the log shows thrown away is not in it.
+  for (const { sighting, change } of claims) if (sighting.undone) change.successor = null;
 
   const target = (change: Change, matchedBy: Match) => {
     const landed = standing(change, matchedBy);

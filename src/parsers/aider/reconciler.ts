@@ -69,6 +69,7 @@ function* sessionEvents(steps: readonly StepObservation[], twins: Twins): Genera
       yield {
         event: { ...shared, ...usageOf(model, tokens.next().value ?? NO_TOKENS, cost?.value ?? 0, isExact) },
         from,
+        areTwins: true,
       };
     } else {
       if (detail.event.kind === "commit") turnsOfCommits.set(detail.event.sha, detail.turn);

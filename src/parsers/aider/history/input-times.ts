@@ -12,7 +12,6 @@ interface Entry {
 
 /** Answers to Aider's questions are entries too. */
 const ANSWER = /^(?:[ynasd]|yes|no|all|skip)$/i;
-const DAY_MS = 86_400_000;
 
 /** When each prompt was typed, from `.aider.input.history`. */
 export class InputTimes {
@@ -26,10 +25,10 @@ export class InputTimes {
     this.byOpening = groupBy(pairs, ({ opening }) => opening);
   }
 
-  /** Whether it was being kept when a launch began. */
-  covers(launched: number): boolean {
-    const [first, last] = [this.entries[0], this.entries.at(-1)];
-    return first !== undefined && last !== undefined && first.time < launched + DAY_MS && last.time >= launched;
+  /** Whether anything was typed between two headers. */
+  covers(from: number, to: number): boolean {
+    const first = this.entries[countWhile(this.entries, ({ time }) => time < from)];
+    return first !== undefined && first.time < to;
   }
 
   /** Gives the times of the prompts between two headers, which must be asked for in order. */

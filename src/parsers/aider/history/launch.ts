@@ -24,6 +24,8 @@ export interface Launch {
   /** The same in every copy of the history. */
   readonly id: Fingerprint;
   readonly time: EventTime;
+  /** What stands under its header was written before this. */
+  end: number;
   readonly offset: number;
   /** What stands under its header, some of which another launch that was still running may own. */
   readonly steps: Step[];
@@ -46,7 +48,7 @@ const RIVALS = 20;
 
 export function newLaunch(id: Fingerprint, time: EventTime, offset: number): Launch {
   const unknown = { release: null, banner: NO_BANNER, root: null, isOutsideGit: false, hasReplies: false };
-  return { id, time, offset, steps: [], totals: [], absolutePaths: [], ...unknown };
+  return { id, time, end: Number.POSITIVE_INFINITY, offset, steps: [], totals: [], absolutePaths: [], ...unknown };
 }
 
 /** Two Aiders in one repository share a file. The running total shows which of them printed a line. */

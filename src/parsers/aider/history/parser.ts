@@ -37,6 +37,9 @@ export function parseHistory(path: string, isGrowing: boolean): History {
     const nth = headers.get(header) ?? 0;
     headers.set(header, nth + 1);
     const launch = newLaunch(fingerprint("aider-launch", header, nth), localTime(header), offset);
+    const before = launches.at(-1);
+    // A header keeps whole seconds, and clocks are sometimes put back.
+    if (before && launch.time !== null && launch.time >= (before.time ?? 0)) before.end = launch.time + 1000;
     launches.push(launch);
     return new LaunchParser(launch, spenders, report);
   };

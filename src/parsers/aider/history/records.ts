@@ -11,10 +11,8 @@ import { parseHistory } from "./parser.js";
 import type { Prompt } from "./prompts.js";
 import { type Root, rootFinder } from "./roots.js";
 
-/** A header keeps whole seconds. */
-const SECOND_MS = 1000;
 /** Aider makes the file a moment after it reads the clock for the first header. */
-const CREATED_WITHIN_MS = 60 * SECOND_MS;
+const CREATED_WITHIN_MS = 60_000;
 
 interface Session {
   readonly scope: Scope;
@@ -43,20 +41,19 @@ export function historyRecords(path: string, inputHistories: readonly string[], 
     return { scope, rank: rankOf(launch, root, inputs, birthtimeMs) };
   });
   const records: Parsed[] = [...diagnostics];
-  for (const [index, launch] of launches.entries()) {
-    const next = launches[index + 1]?.time ?? null;
-    const end = next !== null && next >= (launch.time ?? 0) ? next + SECOND_MS : Number.POSITIVE_INFINITY;
-    const timeOf = launch.time === null ? () => null : inputs.between(launch.time, end);
+  for (const launch of launches) {
+    const timeOf = launch.time === null ? () => null : inputs.between(launch.time, launch.end);
     for (const record of launchRecords(launch, timeOf, sessionOf)) records.push(record);
   }
   return records;
 }
 
 /** Of the copies of a history, the one that Aider wrote to gives the times and the folder. */
-function rankOf({ time }: Launch, root: Root | null, inputs: InputTimes, born: number): number {
-  if (!root) return Number(time !== null && inputs.covers(time));
+function rankOf({ time, end }: Launch, root: Root | null, inputs: InputTimes, born: number): number {
+  const isTimed = time !== null && inputs.covers(time, end);
+  if (!root) return Number(isTimed);
   const wasThere = time !== null && born > 0 && born <= time + CREATED_WITHIN_MS;
-  const signs = [root.holdsHistory, time !== null && inputs.covers(time), wasThere];
+  const signs = [root.holdsHistory, isTimed, wasThere];
   // The fraction settles a tie in the same way whichever is read first.
   const tieBreak = Number.parseInt(fingerprint(root.folder).slice(0, 6), 16) / 16 ** 6;
   return signs.reduce((rank, sign) => 2 * rank + Number(sign), 1) + tieBreak;
