@@ -277,6 +277,7 @@ describe("activity", () => {
     ["big-endian UTF-16", (text) => utf16(text).swap16()],
     ["CRLF", (text) => text.replaceAll("\n", "\r\n")],
     ["CR", (text) => text.replaceAll("\n", "\r")],
+    ["a header pasted from a terminal", (text) => text.replace(/^# aider (.*)/m, "\x1b[1m#\u00a0aider $1\x1b[0m")],
     ["Latin-1", (text) => Buffer.from(text, "latin1")],
     ["no trailing spaces", (text) => text.replace(/ +$/gm, "")],
   ])("is the same with %s", (_, save) => {

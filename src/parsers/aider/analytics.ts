@@ -34,7 +34,7 @@ export function readAnalytics(path: string, isGrowing: boolean): (MessageObserva
       records.push({ kind: "diagnostic", code: "bad-usage", offset });
       return;
     }
-    const at = typeof record.time === "number" ? time(record.time * 1000) : time(record.time);
+    const at = time(record.time) ?? time(Number(record.time) * 1000);
     const content = fingerprint(
       "aider-message",
       String(record.user_id),

@@ -14,6 +14,8 @@ export const readLog: LogReader = function* (path, from, companions = inputHisto
   const { checkpoint, rewritten } = progressIn(path, from);
   const head = headOf(path);
   if (/^(?:.?\0){4}/s.test(head)) throw new Error("its text is not UTF-8, UTF-16 or a code page, so save it as UTF-8");
+  if (/^\s*[[{].*\n/.test(head) && !isAnalyticsLog(head) && !isChatHistory(head))
+    throw new Error("it is neither an Aider chat history nor an analytics log with one JSON object a line");
   const batches = inBatches(isAnalyticsLog(head) ? readAnalytics(path, true) : historyRecords(path, companions, true));
   for (const [index, records] of batches.entries()) {
     const fromStart = index === 0;

@@ -1,11 +1,12 @@
 import { isUtf8 } from "node:buffer";
 import { closeSync, openSync } from "node:fs";
+import { stripVTControlCharacters } from "node:util";
 import { encodingOf } from "../../config/saved-text.js";
 import { fileChunks, LineSplitter } from "../jsonl/lines.js";
 import { headBytesOf } from "../saved-encoding.js";
 
 export interface SavedLine {
-  /** Without its line ending. */
+  /** Without its line ending, or colour codes. */
   readonly text: string;
   /** Counted as if the file were UTF-8. */
   readonly offset: number;
@@ -24,12 +25,8 @@ export function eachSavedLine(path: string, take: (line: SavedLine) => void): vo
     while (stop > start && buffer[stop - 1] === RETURN) stop--;
     const text = buffer.toString("utf8", start, stop);
     const isLegacy = text.includes("\uFFFD") && !isOpen && !isUtf8(buffer.subarray(start, stop));
-    take({
-      text: isLegacy ? buffer.toString("latin1", start, stop) : text.replace(/^\uFEFF/, ""),
-      offset,
-      isLegacy,
-      isOpen,
-    });
+    const saved = isLegacy ? buffer.toString("latin1", start, stop) : text.replace(/^\uFEFF/, "");
+    take({ text: saved.includes("\x1b") ? stripVTControlCharacters(saved) : saved, offset, isLegacy, isOpen });
   };
   // Nothing that is kept comes on a line too long to read.
   const splitter = new LineSplitter(0, { line, tooLong() {} });

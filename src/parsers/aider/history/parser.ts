@@ -9,7 +9,8 @@ import { type Launch, launchThatPrinted, localTime, newLaunch } from "./launch.j
 import { type Block, Dialogue } from "./prompts.js";
 import { costIn, usageIn } from "./usage-line.js";
 
-const HEADER = "# aider chat started at ";
+/** An editor may have made its spaces non-breaking. */
+const HEADER = /^#\saider\schat\sstarted\sat\s(\S+)\s?([\d:]*)/;
 /** After these Aider sends another request, with no prompt between. */
 const SENDS_AGAIN = /^(?:Retrying in |(?:Attempt to fix \w+ errors|Try to proceed anyway)\?.* y(?:es)?$)/i;
 /** From this release every reply is followed by a usage line. */
@@ -46,9 +47,10 @@ export function parseHistory(path: string, isGrowing: boolean): History {
   // A file that was trimmed may begin in the middle of a launch.
   let parser = start("", 0);
   eachSavedLine(path, (line) => {
-    if (!line.text.startsWith(HEADER)) return parser.take(line);
+    const [, day, clock] = HEADER.exec(line.text) ?? [];
+    if (day === undefined) return parser.take(line);
     parser.end();
-    const header = line.text.slice(HEADER.length).trim();
+    const header = `${day} ${clock}`;
     if (localTime(header) === null) report("bad-time", line);
     parser = start(header, line.offset);
   });
