@@ -1,6 +1,11 @@
 import type { Source } from "../source.js";
 import { CONFIG_VARIABLE, discoverTranscripts } from "./locations.js";
 
+const TRANSCRIPT = {
+  name: "a Claude Code transcript",
+  mark: /"(?:isSidechain|leafUuid)": ?["tf]|^\{"(?:parentUuid":|type":"(?:queue-operation|file-history-snapshot|permission-mode)")/m,
+};
+
 export const claudeCode: Source = {
   id: "claude-code",
   name: "Claude Code",
@@ -15,4 +20,5 @@ export const claudeCode: Source = {
     ]);
     return jsonLinesReader(createTranscriptParser, RECORD);
   },
+  loadImportFormats: async () => [(await import("../log-import.js")).logFormat(claudeCode, TRANSCRIPT)],
 };

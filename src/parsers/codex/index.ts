@@ -1,6 +1,12 @@
 import type { Source } from "../source.js";
 import { findRollouts, HOME_VARIABLE } from "./discover.js";
 
+const ROLLOUT = {
+  name: "a Codex rollout",
+  mark: /"type": ?"(?:session_meta|turn_context|event_msg|response_item|token_usage_record)"|"record_type": ?"state"/,
+  compresses: true,
+};
+
 export const codex: Source = {
   id: "codex",
   name: "Codex",
@@ -15,4 +21,5 @@ export const codex: Source = {
     ]);
     return jsonLinesReader(createParser, RECORD);
   },
+  loadImportFormats: async () => [(await import("../log-import.js")).logFormat(codex, ROLLOUT)],
 };
