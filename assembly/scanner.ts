@@ -7,6 +7,7 @@
 import {
   ARRAY,
   DEFERRED,
+  DOUBLE,
   END,
   ESCAPED,
   FALSE,
@@ -21,11 +22,13 @@ import {
   NULL,
   OBJECT,
   OLD_WORD,
+  SHAPED,
   SHORT_TEXT,
   SHORT_TEXTS,
   SOURCE,
   TAPE,
   TRUE,
+  WHOLE,
   WINDOW,
   WORD,
   WORD_COUNT,
@@ -54,7 +57,9 @@ const ZERO: u8 = 0x30;
 /** What each letter stands for after a backslash; 0 when it may not follow one. */
 const ESCAPES = i32(memory.data(256));
 /** V8 rebuilds a constant vector at each use, so loops load theirs from here. */
-const VECTORS = i32(memory.data(5 * 16, 16));
+const VECTORS = i32(memory.data(7 * 16, 16));
+/** For each set of bytes to leave out of eight, the places of the others. */
+const SQUEEZES = i32(memory.data(256 * 8));
 
 let tape: i32 = TAPE;
 let shortTexts: i32 = SHORT_TEXTS;
@@ -75,6 +80,13 @@ v128.store(VECTORS, i8x16.splat(BACKSLASH), 16);
 v128.store(VECTORS, i8x16.splat(0x1f), 32);
 v128.store(VECTORS, i8x16.splat(0x6e), 48);
 v128.store(VECTORS, i8x16.splat(0x74), 64);
+v128.store(VECTORS, i8x16.splat(0x0a), 80);
+v128.store(VECTORS, i8x16.splat(0x09), 96);
+for (let unwanted = 0; unwanted < 256; unwanted++) {
+  for (let place = 0, to = SQUEEZES + 8 * unwanted; place < 8; place++) {
+    if (((unwanted >> place) & 1) === 0) store<u8>(to++, place);
+  }
+}
 forgetWords();
 
 /** Returns how many bytes of short texts it gathered, or -1 to decline the line. */
@@ -91,27 +103,53 @@ export function scan(start: i32, end: i32, shape: i32): i32 {
 
 /** Resolves the escapes of a string that was scanned, within its own bytes. Returns its new end. */
 export function resolveEscapes(start: i32, end: i32): i32 {
+  const quote = v128.load(VECTORS);
   const backslash = v128.load(VECTORS, 16);
+  const letterN = v128.load(VECTORS, 48);
+  const letterT = v128.load(VECTORS, 64);
+  const newline = v128.load(VECTORS, 80);
+  const tab = v128.load(VECTORS, 96);
   let from = start;
   let to = start;
   while (from < end) {
-    const block = v128.load(from);
-    const plain = min(ctz(i8x16.bitmask(i8x16.eq(block, backslash)) | 0x10000), end - from);
-    if (plain === 16 || from - to >= 16) v128.store(to, block);
-    else if (from !== to) for (let index = 0; index < plain; index++) store<u8>(to + index, load<u8>(from + index));
-    from += plain;
-    to += plain;
-    if (plain === 16 || from === end) continue;
-    const meaning = load<u8>(ESCAPES + load<u8>(from + 1));
-    store<u8>(to++, meaning ? meaning : hexAt(from + 2));
-    from += meaning ? 2 : 6;
+    let carried = 0;
+    // With only the usual escapes in a block, each backslash becomes what is meant, and its letter is squeezed out.
+    for (; from + 16 <= end; from += 16) {
+      const block = v128.load(from);
+      const next = v128.load(from, 1);
+      const isBackslash = i8x16.eq(block, backslash);
+      const isN = i8x16.eq(next, letterN);
+      const isT = i8x16.eq(next, letterT);
+      if (v128.any_true(v128.andnot(isBackslash, v128.or(v128.or(isN, isT), i8x16.eq(next, quote))))) break;
+      const meant = v128.bitselect(v128.bitselect(newline, v128.bitselect(tab, next, isT), isN), block, isBackslash);
+      const letters = (i8x16.bitmask(isBackslash) << 1) | carried;
+      carried = letters >> 16;
+      to = storeHalf(to, meant, letters & 0xff);
+      to = storeHalf(to, i64x2.shuffle(meant, meant, 1, 1), (letters >> 8) & 0xff);
+    }
+    const blockEnd = min(from + 16, end);
+    for (from += carried; from < blockEnd; to++) {
+      let byte = i32(load<u8>(from++));
+      if (byte === BACKSLASH) {
+        const meaning = load<u8>(ESCAPES + load<u8>(from));
+        byte = meaning ? meaning : hexAt(from + 1);
+        from += meaning ? 1 : 5;
+      }
+      store<u8>(to, byte);
+    }
   }
   return to;
 }
 
+/** Stores the low eight bytes, less those whose bit is set in `unwanted`. */
+function storeHalf(to: i32, bytes: v128, unwanted: i32): i32 {
+  v128.store64_lane(to, i8x16.swizzle(bytes, v128.load64_zero(SQUEEZES + 8 * unwanted)), 0);
+  return to + 8 - popcnt(unwanted);
+}
+
 /** Each of these takes the place where something starts, and gives the place after it. */
 function value(at: i32, want: i32, slot: i32, depth: i32): i32 {
-  if (tape > SHORT_TEXTS - (MAX_DEPTH + 2) * ENTRY_BYTES || depth > MAX_DEPTH) return DECLINED;
+  if (tape > SHORT_TEXTS - (MAX_DEPTH + 4) * ENTRY_BYTES || depth > MAX_DEPTH) return DECLINED;
   const first = load<u8>(at);
   if (first === QUOTE) {
     const after = afterString(at);
@@ -119,10 +157,9 @@ function value(at: i32, want: i32, slot: i32, depth: i32): i32 {
     return after;
   }
   if (first === OPEN_OBJECT) {
-    const shaped = want > DEFERRED;
-    if (shaped) note(OBJECT, slot, want, 0);
-    const after = afterObject(at, shaped ? want : UNWANTED, depth + 1);
-    if (want !== UNWANTED) note(shaped ? END : SOURCE, slot, at, after);
+    if (want !== UNWANTED) note(want > DEFERRED ? SHAPED : OBJECT, slot, want, 0);
+    const after = afterObject(at, want, depth + 1);
+    if (want !== UNWANTED) note(END, 0, 0, 0);
     return after;
   }
   if (first === OPEN_ARRAY) {
@@ -138,18 +175,27 @@ function value(at: i32, want: i32, slot: i32, depth: i32): i32 {
   return at + (isFalse ? 5 : 4);
 }
 
-function afterObject(start: i32, shape: i32, depth: i32): i32 {
+function afterObject(start: i32, want: i32, depth: i32): i32 {
   let at = afterSpace(start + 1);
   if (load<u8>(at) === CLOSE_OBJECT) return at + 1;
   while (load<u8>(at) === QUOTE) {
     const key = at + 1;
     at = afterString(at);
-    if (at === DECLINED || (escaped && shape !== UNWANTED)) break;
-    const field = shape === UNWANTED ? 0 : fieldOf(shape, key, at - 1 - key);
+    if (at === DECLINED) break;
+    let wantOfValue = UNWANTED;
+    let slot = 0;
+    if (want > DEFERRED) {
+      if (escaped) break;
+      const field = fieldOf(want, key, at - 1 - key);
+      if (field) wantOfValue = load<i32>(field, FIELD_WANT);
+      if (field) slot = load<i32>(field, FIELD_SLOT);
+    } else if (want !== UNWANTED) {
+      noteString(key, at - 1, WORD, 0);
+      wantOfValue = WHOLE;
+    }
     at = afterSpace(at);
     if (load<u8>(at) !== COLON) break;
-    const want = field ? load<i32>(field, FIELD_WANT) : UNWANTED;
-    at = value(afterSpace(at + 1), want, load<i32>(field, FIELD_SLOT), depth);
+    at = value(afterSpace(at + 1), wantOfValue, slot, depth);
     if (at === DECLINED) break;
     at = afterSpace(at);
     if (load<u8>(at) === CLOSE_OBJECT) return at + 1;
@@ -223,13 +269,30 @@ function afterNumber(start: i32, want: i32, slot: i32): i32 {
     const sign = load<u8>(at + 1);
     at = afterDigits(at + (sign === MINUS || sign === 0x2b ? 2 : 1));
   }
-  if (want === UNWANTED) return at;
-  if (digits === start && at === point && at - start <= 9) {
-    let whole = 0;
-    for (let digit = start; digit < at; digit++) whole = 10 * whole + i32(load<u8>(digit) - ZERO);
-    note(INTEGER, slot, whole, 0);
-  } else note(SOURCE, slot, start, at);
+  if (want !== UNWANTED && at !== DECLINED) noteNumber(start, at, slot);
   return at;
+}
+
+/** Up to 15 digits and a power of ten are exact as doubles, so their quotient is rounded as JSON.parse rounds. */
+function noteNumber(start: i32, end: i32, slot: i32): void {
+  let digits: i64 = 0;
+  let scale: f64 = 0;
+  let at = start;
+  for (; at < end && end - start <= 15; at++) {
+    const byte = i32(load<u8>(at));
+    if (byte === 0x2e) scale = 1;
+    else if (u32(byte - ZERO) >= 10) break;
+    else {
+      digits = 10 * digits + byte - ZERO;
+      scale *= 10;
+    }
+  }
+  if (at < end) note(SOURCE, slot, start, end);
+  else if (scale === 0 && digits < 1 << 30) note(INTEGER, slot, i32(digits), 0);
+  else {
+    note(DOUBLE, slot, 0, 0);
+    store<f64>(tape - 8, f64(digits) / max(scale, 1));
+  }
 }
 
 function afterDigits(start: i32): i32 {

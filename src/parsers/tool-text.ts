@@ -43,6 +43,7 @@ export function promptSummary(prompt: string): { fingerprint: Fingerprint; chara
 
 /** Resolves a path from a log by the rules of the machine that wrote it. Takes decoded text. */
 export function resolveLogPath(cwd: string | null, path: string): string {
+  if (path.startsWith("/") && !/\/[/.]/.test(path)) return path;
   const windows = /^(?:[A-Za-z]:[\\/]|\\\\)/;
   const rules = windows.test(path) || (windows.test(cwd ?? "") && !path.startsWith("/")) ? win32 : posix;
   return cwd === null || rules.isAbsolute(path) ? rules.normalize(path) : rules.join(cwd, path);

@@ -3,7 +3,7 @@ import { placeholders } from "./catalog.js";
 import type { Cell } from "./packed-rows.js";
 
 /** Starting a statement costs as much as storing a row. */
-const ROWS_A_STATEMENT = 8;
+const ROWS_A_STATEMENT = [16, 4, 1];
 
 /**
  * Inserts the rows whose keys are new. `merge` is given every other row, in order, and may also be
@@ -17,7 +17,7 @@ export function insertRows(
   merge: (row: Cell[]) => void,
 ): void {
   let at = 0;
-  for (const rows of [ROWS_A_STATEMENT, 1]) {
+  for (const rows of ROWS_A_STATEMENT) {
     if (at + rows * width > cells.length) continue;
     const insert = ledger.sql(insertSql(table, width, rows));
     for (; at + rows * width <= cells.length; at += rows * width) {

@@ -112,7 +112,7 @@ const DETAILS: Shape = (field) => ({
 });
 
 const HUNK: Shape = (field) => ({
-  lines: field(DEFERRED),
+  lines: field(WHOLE),
 });
 
 const PROGRESS: Shape = (field) => ({

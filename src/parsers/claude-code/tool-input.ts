@@ -93,9 +93,18 @@ function replacement(before: string, after: string): LineChange {
   const unmatched = new Map<string, number>();
   const old = linesOf(before);
   const fresh = linesOf(after);
+  // The lines at both ends mostly match, which is quicker to see than to look up.
+  let same = 0;
+  while (same < old.length && old[same] === fresh[same]) same++;
+  old.splice(0, same);
+  fresh.splice(0, same);
+  while (old.length > 0 && old.at(-1) === fresh.at(-1)) {
+    old.pop();
+    fresh.pop();
+  }
   for (const line of old) unmatched.set(line, (unmatched.get(line) ?? 0) + 1);
   let shared = 0;
-  for (const line of fresh) {
+  for (const line of old.length > 0 ? fresh : old) {
     const left = unmatched.get(line);
     if (!left) continue;
     unmatched.set(line, left - 1);

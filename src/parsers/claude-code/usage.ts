@@ -8,7 +8,8 @@ const UNPINNED = new Set(["global", "not_available"]);
 const MAX_SHARED_SERVICES = 256;
 
 const services = new Map<string, Service>();
-const grades = new Map<string, UsageGrades>();
+/** The last service asked for, and the fields that it was made from. They seldom change from line to line. */
+let latest: (Record<"provider" | "model" | "speed" | "tier" | "geo", unknown> & { service: Service }) | undefined;
 
 /** Null when a count that is billed cannot be true. */
 export function tokensOf(usage: JsonObject): Tokens | null {
@@ -50,6 +51,15 @@ export function webSearchesOf(usage: JsonObject): number {
 }
 
 export function serviceOf(provider: string | null, model: string | null, usage: JsonObject): Service {
+  const { speed, service_tier: tier, inference_geo: geo } = usage;
+  const same = latest?.provider === provider && latest.model === model && latest.speed === speed;
+  if (!latest || !same || latest.tier !== tier || latest.geo !== geo) {
+    latest = { provider, model, speed, tier, geo, service: sharedService(provider, model, usage) };
+  }
+  return latest.service;
+}
+
+function sharedService(provider: string | null, model: string | null, usage: JsonObject): Service {
   const asServed = text(usage.speed) ?? STANDARD;
   const speed = asServed === STANDARD ? (text(usage.service_tier) ?? STANDARD) : asServed;
   const geo = text(usage.inference_geo);
@@ -65,10 +75,7 @@ export function serviceOf(provider: string | null, model: string | null, usage: 
 }
 
 export function gradesOf(usage: Grade, model: Grade): UsageGrades {
-  const name = usage + model;
-  const shared = grades.get(name) ?? { usage, model, tier: "exact" };
-  grades.set(name, shared);
-  return shared;
+  return { usage, model, tier: "exact" };
 }
 
 /** Work inside a request that is billed, but is not in the request's own counts. */

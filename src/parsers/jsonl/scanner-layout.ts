@@ -22,6 +22,7 @@ export const DEFERRED = 3;
 
 // The entries of the tape. Each is three 32-bit numbers, and the first also holds the field's slot.
 export const END = 0;
+/** Followed by keys and values in turn. */
 export const OBJECT = 1;
 export const ARRAY = 2;
 export const NULL = 3;
@@ -35,3 +36,6 @@ export const LONG_TEXT = 10;
 export const ESCAPED = 11;
 /** A stretch of the line that is left to JSON.parse. */
 export const SOURCE = 12;
+export const DOUBLE = 13;
+/** Followed by the values of a shape's fields. */
+export const SHAPED = 14;

@@ -4,6 +4,7 @@ import { DeferredText, type JsonObject } from "./fields.js";
 import type { LineStore } from "./lines.js";
 import {
   ARRAY,
+  DOUBLE,
   END,
   ESCAPED,
   FALSE,
@@ -18,6 +19,7 @@ import {
   NULL,
   OBJECT,
   OLD_WORD,
+  SHAPED,
   SHAPES,
   SHORT_TEXT,
   SHORT_TEXTS,
@@ -42,6 +44,12 @@ interface Machine {
   resolveEscapes(start: number, end: number): number;
 }
 
+interface Known {
+  readonly shape: Shape;
+  /** How many fields it has. */
+  readonly size: number;
+}
+
 /** What `toString("latin1")` calls once it has checked its arguments. */
 type Bytes = Buffer & { latin1Slice(start: number, end: number): string };
 
@@ -49,8 +57,6 @@ const PAGE_BYTES = 64 * 1024;
 /** The machine reads a little past the newline that ends a line. */
 const SLACK_BYTES = 64;
 const NEWLINE = 0x0a;
-/** No shape has more fields. */
-const MAX_SLOTS = 64;
 
 let code: Uint8Array | undefined;
 let compiled: object | undefined;
@@ -62,15 +68,12 @@ export class Scanner implements LineStore {
   private tape!: Int32Array;
   private readonly addresses = new Map<Shape, number>();
   /** By address. */
-  private readonly shapes = new Map<number, Shape>();
+  private readonly shapes = new Map<number, Known>();
   private shapesEnd = SHAPES;
   private readonly root: number;
   private readonly words: string[] = new Array(WORD_COUNT).fill("");
   private shortTexts = "";
   private position = 0;
-  /** The fields of the objects being built, MAX_SLOTS for each level. */
-  private readonly slots: unknown[] = [];
-  private slot = 0;
 
   /** Null where WebAssembly with vectors cannot run, as under `--jitless` or `ulimit -v`. */
   static for(shape: Shape): Scanner | null {
@@ -109,10 +112,10 @@ export class Scanner implements LineStore {
     if (shortBytes < 0) return null;
     this.shortTexts = shortBytes === 0 ? "" : this.memory.latin1Slice(SHORT_TEXTS, SHORT_TEXTS + shortBytes);
     this.position = 0;
-    return this.value(0) as JsonObject;
+    return this.value() as JsonObject;
   }
 
-  private value(base: number): unknown {
+  private value(): unknown {
     const { tape, position } = this;
     const entry = (tape[position] as number) & 0xff;
     const first = tape[position + 1] as number;
@@ -125,10 +128,14 @@ export class Scanner implements LineStore {
         return this.shortTexts.slice(first, second);
       case INTEGER:
         return first;
+      case SHAPED:
+        return this.shaped(this.shapes.get(first) as Known);
       case OBJECT:
-        return this.object(this.shapes.get(first) as Shape, base);
+        return this.object();
+      case DOUBLE:
+        return this.memory.readDoubleLE(TAPE + 4 * (position + 1));
       case ARRAY:
-        return this.array(base);
+        return this.array();
       case NULL:
         return null;
       case TRUE:
@@ -145,26 +152,32 @@ export class Scanner implements LineStore {
     }
   }
 
-  private object(shape: Shape, base: number): JsonObject {
-    const { tape, slots } = this;
-    while (slots.length < base + MAX_SLOTS) slots.push(undefined);
-    for (let entry = tape[this.position] as number; (entry & 0xff) !== END; entry = tape[this.position] as number) {
-      slots[base + (entry >> 8)] = this.value(base + MAX_SLOTS);
+  private shaped({ shape, size }: Known): JsonObject {
+    const { tape } = this;
+    const slots = new Array<unknown>(size);
+    for (let entry = tape[this.position] as number; entry !== END; entry = tape[this.position] as number) {
+      slots[entry >> 8] = this.value();
     }
     this.position += 3;
-    this.slot = base;
-    return shape(this.nextField);
+    let slot = 0;
+    return shape(() => slots[slot++]);
   }
 
-  private readonly nextField = (): unknown => {
-    const value = this.slots[this.slot];
-    this.slots[this.slot++] = undefined;
-    return value;
-  };
+  private object(): JsonObject {
+    const made: Record<string, unknown> = {};
+    while (this.tape[this.position] !== END) {
+      const key = this.value() as string;
+      const value = this.value();
+      if (key !== "__proto__") made[key] = value;
+      else Object.defineProperty(made, key, { value, enumerable: true, writable: true, configurable: true });
+    }
+    this.position += 3;
+    return made;
+  }
 
-  private array(base: number): unknown[] {
+  private array(): unknown[] {
     const items: unknown[] = [];
-    while (((this.tape[this.position] as number) & 0xff) !== END) items.push(this.value(base));
+    while (this.tape[this.position] !== END) items.push(this.value());
     this.position += 3;
     return items;
   }
@@ -199,11 +212,11 @@ export class Scanner implements LineStore {
     const address = this.shapesEnd;
     let field = address + 4 * (MAX_KEY_BYTES + 1);
     this.shapesEnd = field + fields.length * (FIELD_KEY + MAX_KEY_BYTES);
-    if (fields.length > MAX_SLOTS || this.shapesEnd > WORDS || fields.some(([key]) => key.length > MAX_KEY_BYTES)) {
+    if (this.shapesEnd > WORDS || fields.some(([key]) => key.length > MAX_KEY_BYTES)) {
       throw new RangeError("A shape has too many fields, or a name that is too long.");
     }
     this.addresses.set(want, address);
-    this.shapes.set(address, want);
+    this.shapes.set(address, { shape: want, size: fields.length });
     const { memory } = this;
     for (const [slot, [key, wanted]] of fields.entries()) {
       const chain = address + 4 * key.length;

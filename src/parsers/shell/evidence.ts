@@ -90,7 +90,6 @@ type ScopeIn = (cwd: string | null) => Scope;
 function commitsMade({ commits }: ShellIntent, output: string, run: ShellRun, scopeIn: ScopeIn): CommitEvent[] {
   if (commits.length === 0) return [];
   const { turn, time, copy, startedAt } = run;
-  const shared = { kind: "commit", turn, time, copy, startedAt } as const;
   const waiting = [...commits];
   const events: CommitEvent[] = [];
   for (const [, name = "", sha = "", printed = ""] of output.matchAll(COMMIT_LINE)) {
@@ -102,7 +101,20 @@ function commitsMade({ commits }: ShellIntent, output: string, run: ShellRun, sc
     const branch = name === "detached HEAD" ? null : decoded(name);
     const key = fingerprint("commit", sha.slice(0, 7), print);
     const scope = { ...scopeIn(made.cwd), branch };
-    events.push({ ...shared, key, scope, sha, subject, subjectFingerprint: print, branch, action: made.action });
+    events.push({
+      kind: "commit",
+      key,
+      scope,
+      turn,
+      time,
+      copy,
+      startedAt,
+      sha,
+      subject,
+      subjectFingerprint: print,
+      branch,
+      action: made.action,
+    });
   }
   const nothingToCommit = run.outcome === "error" && /^(?:nothing|no changes) (?:added )?to commit/m.test(output);
   if (run.outcome === "unknown" || nothingToCommit) return events;
@@ -112,9 +124,13 @@ function commitsMade({ commits }: ShellIntent, output: string, run: ShellRun, sc
     const scope = scopeIn(cwd);
     const key = fingerprint("commit", run.call, subject ?? index);
     events.push({
-      ...shared,
+      kind: "commit",
       key,
       scope,
+      turn,
+      time,
+      copy,
+      startedAt,
       sha: null,
       subject: null,
       subjectFingerprint: subject,
