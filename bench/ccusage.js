@@ -1,5 +1,5 @@
 import { execSync } from "node:child_process";
-import { existsSync, mkdirSync } from "node:fs";
+import { chmodSync, existsSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -17,5 +17,7 @@ export function installedCcusage() {
     cwd: FOLDER,
     stdio: ["ignore", 2, 2],
   });
+  // The package leaves this to the launcher.
+  chmodSync(binary, 0o755);
   return binary;
 }

@@ -68,7 +68,8 @@ class Author {
         log.line("response_item", { type: "reasoning", summary: [] });
         log.event("agent_message", { message: this.text(400) });
         if (step === "read") log.command(`sed -n 1,200p ${this.path()}`, { output: this.text(5000) });
-        else if (step === "edit") log.patch({ [this.path()]: { diff: `${this.text(1500)}\n`.replace(/.*\n/g, "+$&") } });
+        else if (step === "edit")
+          log.patch({ [this.path()]: { diff: `${this.text(1500)}\n`.replace(/.*\n/g, "+$&") } });
         else {
           const [script, output] = this.command(step, log.options.branch);
           log.command(script, { output, exitCode: step === "fail" ? 1 : 0 });

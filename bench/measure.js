@@ -13,7 +13,12 @@ const hasTimer = existsSync(TIME) && spawnSync(TIME, [...TIMER.flags, "true"]).s
 export function measure(command, { env, cwd }) {
   const [program, ...args] = hasTimer ? [TIME, ...TIMER.flags, ...command] : command;
   const start = performance.now();
-  const { status, stdout, stderr, error } = spawnSync(program, args, { env, cwd, encoding: "utf8", maxBuffer: 2 ** 30 });
+  const { status, stdout, stderr, error } = spawnSync(program, args, {
+    env,
+    cwd,
+    encoding: "utf8",
+    maxBuffer: 2 ** 30,
+  });
   const seconds = (performance.now() - start) / 1000;
   if (status !== 0) throw new Error(`${command.join(" ")} failed: ${error?.message ?? stderr}`);
   return { seconds, peakBytes: Number(TIMER.peak.exec(stderr)?.[1]) * TIMER.unit, stdout };

@@ -42,10 +42,13 @@ function prepare(scratch, logsHome) {
   const claude = [".claude", join(".config", "claude")].map((name) => join(logsHome, name));
   const roots = claude.filter((root) => existsSync(join(root, "projects")));
   const codex = join(logsHome, ".codex");
-  const trees = [...roots.map((root) => join(root, "projects")), join(codex, "sessions"), join(codex, "archived_sessions")];
+  const trees = [
+    ...roots.map((root) => join(root, "projects")),
+    join(codex, "sessions"),
+    join(codex, "archived_sessions"),
+  ];
   const logs = trees.filter(existsSync).flatMap((tree) => filesIn(tree, /\.jsonl(?:\.zst)?$/));
   if (logs.length === 0) throw new Error(`${logsHome} holds no Claude Code or Codex logs.`);
-  writeFileSync(join(home, ".spendlog.toml"), "[budgets]\ndaily = 1000000\nmonthly = 1000000\n");
   const env = {
     PATH: process.env.PATH,
     SystemRoot: process.env.SystemRoot,
@@ -76,6 +79,7 @@ function benchmark({ setting, extra, data, files, logBytes }, ccusage, runs) {
   const session = claudeLog({ session: "benchmark", start: Date.now() });
   const append = () => session.at(Date.now()).bash("npm test", "ok").save(extra);
   const hasBudgets = /^ +budget\b/m.test(measure([...SPENDLOG, "--help"], setting).stdout);
+  if (hasBudgets) writeFileSync(join(setting.cwd, ".spendlog.toml"), "[budgets]\ndaily = 1000000\nmonthly = 1000000\n");
   append();
   // This also brings the logs into the system's cache, for both tools alike.
   peer();
@@ -108,7 +112,11 @@ function compareTokens(peerRun, ownRun) {
   return [
     { bucket: "input", spendlog: ours.input, ccusage: theirs.inputTokens },
     { bucket: "cache read", spendlog: ours.cacheRead, ccusage: theirs.cacheReadTokens },
-    { bucket: "cache write", spendlog: ours.cacheWriteShort + ours.cacheWriteLong, ccusage: theirs.cacheCreationTokens },
+    {
+      bucket: "cache write",
+      spendlog: ours.cacheWriteShort + ours.cacheWriteLong,
+      ccusage: theirs.cacheCreationTokens,
+    },
     { bucket: "output", spendlog: ours.output, ccusage: theirs.outputTokens },
   ].map((row) => ({ ...row, difference: (row.spendlog - row.ccusage) / Math.max(1, row.ccusage) }));
 }
