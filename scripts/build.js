@@ -3,20 +3,21 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 import { buildScanner } from "./build-scanner.js";
+import { buildTypes } from "./build-types.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const dist = join(root, "dist");
 const { dependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
 
 /** Small libraries that most runs need. Finding and loading their files would cost more than a report. */
-const INLINED = ["chalk", "cli-table3", "commander", "env-paths", "smol-toml", "string-width", "valibot"];
+const INLINED = ["chalk", "cli-table3", "commander", "smol-toml", "string-width", "valibot"];
 const shared = { absWorkingDir: root, bundle: true, platform: "node", target: "node20", logLevel: "warning" };
 
 rmSync(dist, { recursive: true, force: true });
 
 await build({
   ...shared,
-  entryPoints: { "scan-worker": "src/ledger/scan/worker.ts" },
+  entryPoints: { index: "src/index.ts", "scan-worker": "src/ledger/scan/worker.ts" },
   outdir: dist,
   format: "esm",
   splitting: true,
@@ -45,4 +46,5 @@ const notices = [...new Set(inlined)].sort().map((folder) => {
 });
 writeFileSync(join(dist, "cli.licenses.txt"), notices.join("\n\n"));
 
+buildTypes(root, join(dist, "types"));
 await buildScanner(root, join(dist, "scanner.wasm"));

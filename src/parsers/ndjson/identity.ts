@@ -7,15 +7,18 @@ import type { Call } from "./call.js";
 
 // The ledger keeps these keys, so what goes into them must never change.
 
-/** An id this long is taken to be unique everywhere. A shorter one may be a counter. */
-const UNIQUE_ID_CHARACTERS = 16;
 const REMEMBERED = 1000;
+
+/** A long id is taken to be unique everywhere. A short one may be a counter. */
+export function isUniqueId(id: string): boolean {
+  return id.length >= 16;
+}
 
 /** Null for a call with no id. */
 export function keyOfCall({ requestId, responseId, project, time, tokens }: Call): Fingerprint | null {
   const id = requestId ?? responseId;
   if (id === null) return null;
-  if (id.length >= UNIQUE_ID_CHARACTERS) return fingerprint("ndjson", "id", id);
+  if (isUniqueId(id)) return fingerprint("ndjson", "id", id);
   if (requestId !== null) return fingerprint("ndjson", "request", id, project);
   // Local servers number their responses from a small range.
   return fingerprint("ndjson", "response", id, time, totalTokens(tokens));

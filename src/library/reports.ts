@@ -1,0 +1,113 @@
+import * as v from "valibot";
+import { UserError } from "../core/user-error.js";
+import type { Books, Query } from "../reports/books.js";
+import type { Breakdown, CrossTable, ModelRow, ProjectRow, TimeRow, TimeUnit } from "../reports/breakdowns.js";
+import type { Commits, Pulls } from "../reports/commits.js";
+import type { Evidence } from "../reports/evidence.js";
+import type { Overview } from "../reports/overview.js";
+import type { Sessions } from "../reports/sessions.js";
+import type { ReportChoice } from "../reports/sitting.js";
+import type { Today } from "../reports/today.js";
+import type { BranchReport, CommitReport, PullReport, RangeReport } from "../reports/work.js";
+import { type Checked, checkedOptions, REPORT_OPTIONS, type ReportOptions, text, word, words } from "./options.js";
+
+type ReportFunction<Data, Own = object> = (options?: ReportOptions & Own) => Promise<Data>;
+
+/** `own` are the options that only this report takes. The ledger's code is loaded on the first call. */
+function reportFunction<Data, const Own extends v.ObjectEntries>(
+  own: Own,
+  make: (books: Books, query: Query, own: Checked<Own>) => Promise<Data>,
+  defaultPeriod = "30d",
+): (options?: unknown) => Promise<Data> {
+  return async (options) => {
+    const all: unknown = checkedOptions({ ...REPORT_OPTIONS, ...own }, options);
+    const { runReport } = await import("./run-report.js");
+    return runReport(all as ReportChoice, defaultPeriod, (books, query) =>
+      make(books, query, all as Parameters<typeof make>[2]),
+    );
+  };
+}
+
+const breakdowns = () => import("../reports/breakdowns.js");
+const lists = () => import("../reports/commits.js");
+const work = () => import("../reports/work.js");
+const flag = v.optional(v.boolean());
+const whole = v.optional(
+  v.pipe(v.number(), v.integer("must be a whole number"), v.minValue(0, "must not be negative")),
+);
+const noPeriod = v.optional(v.never("does not apply to today"));
+const overTime = (unit: TimeUnit) =>
+  reportFunction({}, async (books, query) => (await breakdowns()).overTime(books, query, unit));
+const ORDERS = ["cost", "recent", "tokens", "requests", "duration", "commits"] as const;
+
+export const report = reportFunction({ by: words }, async (books, query, { by }) =>
+  by
+    ? (await breakdowns()).crossTable(books, query, by)
+    : (await import("../reports/overview.js")).overview(books, query),
+) as {
+  (options: ReportOptions & { by: string | readonly string[] }): Promise<CrossTable>;
+  (options?: ReportOptions): Promise<Overview>;
+};
+
+export const today: (options?: Omit<ReportOptions, "period" | "since" | "until">) => Promise<Today> = reportFunction(
+  { period: noPeriod, since: noPeriod, until: noPeriod },
+  async (books, query) => (await import("../reports/today.js")).today(books, query),
+);
+
+export const daily: ReportFunction<Breakdown<TimeRow>> = overTime("day");
+export const weekly: ReportFunction<Breakdown<TimeRow>> = overTime("week");
+export const monthly: ReportFunction<Breakdown<TimeRow>> = overTime("month");
+
+export const projects: ReportFunction<Breakdown<ProjectRow>> = reportFunction({}, async (books, query) =>
+  (await breakdowns()).projects(books, query),
+);
+
+export const models: ReportFunction<Breakdown<ModelRow>> = reportFunction({}, async (books, query) =>
+  (await breakdowns()).models(books, query),
+);
+
+export const sessions: ReportFunction<Sessions, { sort?: (typeof ORDERS)[number]; limit?: number }> = reportFunction(
+  { sort: v.optional(v.picklist(ORDERS), "cost"), limit: whole },
+  async (books, query, { sort, limit }) =>
+    (await import("../reports/sessions.js")).sessions(books, query, { sort, limit: limit || Number.POSITIVE_INFINITY }),
+);
+
+export const commits: ReportFunction<Commits, { allProjects?: boolean }> = reportFunction(
+  { allProjects: flag },
+  async (books, query, choice) => (await lists()).commits(books, query, choice),
+);
+
+export const prs: ReportFunction<Pulls, { allProjects?: boolean; allowNetwork?: boolean }> = reportFunction(
+  { allProjects: flag, allowNetwork: flag },
+  async (books, query, choice) => (await lists()).pulls(books, query, choice),
+);
+
+export const commit: ReportFunction<CommitReport, { rev?: string }> = reportFunction(
+  { rev: text },
+  async (books, query, { rev = "HEAD" }) => (await work()).commit(books, query, rev),
+  "all",
+);
+
+export const branch: (options: ReportOptions & { name: string; other?: string }) => Promise<BranchReport> =
+  reportFunction(
+    { name: word, other: text },
+    async (books, query, { name, other }) => (await work()).branch(books, query, name, other),
+    "all",
+  );
+
+export const pr = reportFunction(
+  { number: whole, gitRange: text, allowNetwork: flag },
+  async (books, query, { number, gitRange, allowNetwork }) => {
+    if (number && gitRange === undefined) return (await work()).pull(books, query, number, allowNetwork);
+    if (gitRange && number === undefined) return (await work()).gitRange(books, query, gitRange);
+    throw new UserError("pr takes either a number or a gitRange.", 'Pass { number: 42 } or { gitRange: "main...a" }.');
+  },
+  "all",
+) as {
+  (options: ReportOptions & { number: number; allowNetwork?: boolean }): Promise<PullReport>;
+  (options: ReportOptions & { gitRange: string }): Promise<RangeReport>;
+};
+
+export const evidence: ReportFunction<Evidence> = reportFunction({}, async (books, query) =>
+  (await import("../reports/evidence.js")).evidence(books, query),
+);
