@@ -12,7 +12,7 @@ import { type Reading, type ReadPassage, readJobs, sourcesOf } from "./read-jobs
 import type { Scan, ScanObserver } from "./scan.js";
 
 /** Below this, starting threads costs more than they save. */
-const BYTES_FOR_WORKERS = 32 * 1024 * 1024;
+const BYTES_FOR_WORKERS = 128 * 1024 * 1024;
 /** Each commit rewrites much of the key indexes, so commits are few. */
 const TRANSACTION_MS = 1000;
 
