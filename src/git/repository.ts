@@ -8,6 +8,8 @@ export interface MergeNote {
   readonly title?: string;
   /** The subjects that a squash lists. */
   readonly squashed?: readonly Fingerprint[];
+  /** Only a subject that ends in "(#12)" gives the number, and people refer to issues in that way too. */
+  readonly mayBeIssue?: boolean;
 }
 
 export interface Commit {
@@ -56,6 +58,7 @@ export interface Repository {
   snapshot(since: number): Promise<Snapshot>;
   /** By abbreviated hash, reachable or not. Later snapshots include them. */
   find(shas: readonly string[]): Promise<Map<string, Commit>>;
+  /** This and `lines` also leave out the commits at which a shallow clone is cut off. */
   files(shas: readonly string[]): Promise<Map<string, readonly string[]>>;
   lines(shas: readonly string[]): Promise<Map<string, LineCounts>>;
   /** The hash of a revision that the user typed. */

@@ -52,6 +52,8 @@ export interface Pulls extends GitList {
 async function listedSpend(books: Books, query: Query, { allProjects, allowNetwork }: ListChoice) {
   const attribution = await attributionOf(books);
   const codebase = allProjects ? null : codebaseMeant(books, query, attribution);
+  if (allowNetwork && !codebase)
+    books.warnings.add("--allow-network asks about one repository only. Run this in one, or name one with --project.");
   const focus = codebase && { codebase, forgePulls: allowNetwork ? await forgePullsOf(books, codebase, null) : [] };
   const { spends } = await spendByLanding(books, focus ? withoutProjects(query) : query, attribution, focus);
   return { spends, project: codebase && books.projects.nameOf(codebase.project) };

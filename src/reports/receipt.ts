@@ -1,8 +1,8 @@
 import { distinct } from "../core/collections.js";
 import type { Survey } from "../git/attribution/survey.js";
-import { isSquash } from "../git/history/rewrites.js";
+import { isMerge } from "../git/history/rewrites.js";
 import { type Change, MATCHES } from "../git/landing.js";
-import { GitError } from "../git/local/runner.js";
+import { unlessGitFails } from "../git/local/runner.js";
 import type { LineCounts } from "../git/repository.js";
 import type { Books } from "./books.js";
 import { modelRows } from "./breakdowns.js";
@@ -51,13 +51,10 @@ export async function receiptOf(
   // A squash repeats its originals, and a merge its branch.
   const summaries = new Set(all.filter(({ reachable }) => reachable).map(({ successor }) => successor?.change));
   const changes = all.filter(
-    (change) =>
-      paid.has(change) || (change.reachable && !summaries.has(change) && (change.copies[0]?.parents.length ?? 0) < 2),
+    (change) => paid.has(change) || (change.reachable && !summaries.has(change) && !isMerge(change)),
   );
-  const squashes = all.filter(isSquash);
-  const counted = distinct([...squashes, ...changes]).filter(
-    ({ successor }) => !squashes.includes(successor?.change as Change),
-  );
+  const present = new Set(all);
+  const counted = all.filter((change) => !isMerge(change) && !present.has(change.successor?.change as Change));
   const lines = await linesOf(books, survey, counted);
   const { cost, evidence, requests } = totalsOf(spends);
   const per = (count: number) => (count > 0 && evidence !== "unsupported" && requests > 0 ? cost / count : null);
@@ -78,23 +75,15 @@ export async function receiptOf(
   };
 }
 
-async function linesOf(
-  books: Books,
-  { repository, history }: Survey,
-  changes: readonly Change[],
-): Promise<LineCounts | null> {
+async function linesOf(books: Books, { repository }: Survey, changes: readonly Change[]): Promise<LineCounts | null> {
   // Abandoned commits changed nothing, unless they are all that there is.
   const living = changes.some(({ reachable }) => reachable) ? changes.filter(({ reachable }) => reachable) : changes;
-  // Where a shallow clone is cut off, a commit seems to add every file.
-  const isCutOff = history.snapshot.shallow && living.some(({ copies }) => copies[0]?.parents.length === 0);
-  if (!repository || living.length === 0 || isCutOff) return null;
-  try {
-    const counts = [...(await repository.lines(living.map(({ sha }) => sha))).values()];
-    (await books.disk()).save();
-    if (counts.length < living.length) return null;
-    return counts.reduce((sum, each) => ({ added: sum.added + each.added, removed: sum.removed + each.removed }));
-  } catch (error) {
-    if (error instanceof GitError) return null;
-    throw error;
-  }
+  if (!repository || living.length === 0) return null;
+  const counts = await repository.lines(living.map(({ sha }) => sha)).catch(unlessGitFails);
+  (await books.disk()).save();
+  if (!counts || counts.size < living.length) return null;
+  return [...counts.values()].reduce((sum, each) => ({
+    added: sum.added + each.added,
+    removed: sum.removed + each.removed,
+  }));
 }

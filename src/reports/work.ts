@@ -1,10 +1,10 @@
-import { distinct } from "../core/collections.js";
+import { distinct, groupBy, memoized } from "../core/collections.js";
 import { UserError } from "../core/user-error.js";
 import type { Focus } from "../git/attribution/attribution.js";
 import type { Survey } from "../git/attribution/survey.js";
-import { standing } from "../git/history/rewrites.js";
+import { isMerge, standing } from "../git/history/rewrites.js";
 import type { Change } from "../git/landing.js";
-import { GitError } from "../git/local/runner.js";
+import { unlessGitFails } from "../git/local/runner.js";
 import { attributionOf, spendByLanding } from "./attributed.js";
 import type { Books, Query } from "./books.js";
 import { type Report, reportOf } from "./envelope.js";
@@ -35,10 +35,9 @@ export interface RangeReport extends Report, Receipt {
 async function openCodebase(books: Books, query: Query) {
   const attribution = await attributionOf(books);
   const codebase = requireCodebase(books, query, attribution);
-  const disk = await books.disk();
   return {
     codebase,
-    repository: codebase.checkout && disk.open(codebase.checkout),
+    repository: attribution.codebases.repositoryOf(codebase),
     async read(options: Omit<Focus, "codebase"> = {}): Promise<{ spends: Spend[]; survey: Survey }> {
       const { spends, surveys } = await spendByLanding(books, withoutProjects(query), attribution, {
         codebase,
@@ -47,6 +46,11 @@ async function openCodebase(books: Books, query: Query) {
       return { spends, survey: surveys.find((each) => each.codebase === codebase) as Survey };
     },
   };
+}
+
+/** No report will be printed, and its warnings may be the cause: no git, a shallow clone, no answer from gh. */
+function notFound(books: Books, message: string, fix: string): UserError {
+  return new UserError(message, [fix, ...books.warnings].join(" "));
 }
 
 /** These changes, and those that they replaced or sum up. */
@@ -59,9 +63,7 @@ function withOriginals(survey: Survey, changes: readonly Change[]): Set<Change> 
 
 export async function commit(books: Books, query: Query, revision: string): Promise<CommitReport> {
   const { codebase, repository, read } = await openCodebase(books, query);
-  const sha = await repository
-    ?.resolve(revision)
-    .catch((error) => (error instanceof GitError ? null : Promise.reject(error)));
+  const sha = await repository?.resolve(revision).catch(unlessGitFails);
   if (sha) await repository?.find([sha]);
   const { spends, survey } = await read();
   const hash = sha ?? (/^[0-9a-f]{7,64}$/i.test(revision) ? revision.toLowerCase() : "-");
@@ -70,12 +72,13 @@ export async function commit(books: Books, query: Query, revision: string): Prom
     survey.history.changes.find((each) => isNamed(each.sha) || each.copies.some((copy) => isNamed(copy.sha))) ??
     survey.printed.find(([printed]) => isNamed(printed))?.[1];
   if (!change) {
-    throw new UserError(
+    throw notFound(
+      books,
       `"${revision}" is not a commit in ${codebase.project} or in its logs.`,
       "`spendlog commits` lists those with spend.",
     );
   }
-  if (change.pull?.mergedBy === change && (change.copies[0]?.parents.length ?? 0) > 1) {
+  if (change.pull?.mergedBy === change && isMerge(change)) {
     books.warnings.add(
       `This is a merge commit. \`spendlog pr ${change.pull.number}\` gives the cost of what it merged.`,
     );
@@ -97,7 +100,7 @@ export async function branch(books: Books, query: Query, name: string, otherName
     const branch = [typed, withoutRefPrefix(typed)].find(isKnown);
     if (branch === undefined) {
       const fix = "`spendlog report --by branch --period all` lists those with spend.";
-      throw new UserError(`"${typed}" is not a branch in ${codebase.project} or in its logs.`, fix);
+      throw notFound(books, `"${typed}" is not a branch in ${codebase.project} or in its logs.`, fix);
     }
     const own = spends.filter(({ landing }) => landing?.branch === branch);
     return { own, receipt: { branch, ...(await receiptOf(books, survey, membersOf(branch), own)) } };
@@ -122,12 +125,10 @@ export async function pull(books: Books, query: Query, number: number, allowNetw
   const members = survey.history.changes.filter((change) => change.pull === found);
   // A bare link to a number says nothing of what is in it, and $0 would be a guess.
   if (!found || (found.branch === null && members.length === 0)) {
-    const shallow = survey.history.snapshot.shallow
-      ? " This clone is shallow: `git fetch --unshallow` may bring it."
-      : "";
-    throw new UserError(
+    throw notFound(
+      books,
       `No merge commit, ref or log in ${codebase.project} shows what is in pull request #${number}.`,
-      `Name its commits, as in \`spendlog pr --git-range main...my-branch\`, or ask GitHub with --allow-network.${shallow}`,
+      `Name its commits, as in \`spendlog pr --git-range main...my-branch\`${allowNetwork ? "" : ", or ask GitHub with --allow-network"}.`,
     );
   }
   const own = spends.filter(({ landing }) => landing?.pull === found);
@@ -164,24 +165,17 @@ export async function gitRange(books: Books, query: Query, range: string): Promi
   const { history } = survey;
   const members = withOriginals(survey, distinct(shas.map((sha) => history.changeOf(sha))));
   // Work that reached no commit counts when the range holds the whole of its branch or pull request.
-  const isWhole = (belongs: (change: Change) => boolean) => {
-    const changes = history.changes.filter(
-      (change) => change.reachable && (change.copies[0]?.parents.length ?? 0) < 2 && belongs(change),
-    );
-    return changes.length > 0 && changes.every((change) => members.has(change));
+  const living = history.changes.filter((change) => change.reachable && !isMerge(change));
+  const wholly = <Key>(keyOf: (change: Change) => Key | null) => {
+    const groups = groupBy(living, keyOf);
+    return memoized((key: Key | null) => key !== null && groups.get(key)?.every((change) => members.has(change)));
   };
-  const pulls = new Set(
-    distinct([...members].map((change) => change.pull)).filter((each) => isWhole((change) => change.pull === each)),
-  );
-  const branches = new Set(
-    distinct([...members].map((change) => history.featureBranchOf(change))).filter((name) =>
-      isWhole((change) => history.featureBranchOf(change) === name),
-    ),
-  );
+  const holdsPull = wholly((change) => change.pull);
+  const holdsBranch = wholly((change) => history.featureBranchOf(change));
   const own = spends.filter(({ landing }) => {
     if (landing?.change && members.has(landing.change)) return true;
     if (!landing || landing.change?.reachable) return false;
-    return landing.pull ? pulls.has(landing.pull) : branches.has(landing.branch ?? "");
+    return landing.pull ? holdsPull(landing.pull) : holdsBranch(landing.branch);
   });
   if (shas.length === 0)
     books.warnings.add(`${range} holds no commits. If the branch is merged, use \`spendlog branch\`.`);

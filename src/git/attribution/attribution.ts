@@ -58,11 +58,9 @@ export class Attribution {
     const { codebases } = this;
     const { ledger, usage, disk } = this.sources;
     const scopes = usage.scopes.ofSameSessions(active);
-    const homes = distinct([focus?.codebase, ...scopes.map((scope) => codebases.ofScope(scope))]);
-    if (focus) await codebases.adoptInto(focus.codebase);
-    else
-      for (const codebase of distinct([homes.some(({ checkout }) => !checkout) ? codebases.current : null, ...homes]))
-        await codebases.adoptInto(codebase);
+    const hasOrphan = scopes.some(({ place }) => place && codebases.isOrphan(place.project));
+    const homes = hasOrphan ? codebases.onDisk() : distinct(scopes.map((scope) => codebases.ofScope(scope)));
+    for (const codebase of focus ? [focus.codebase] : homes) await codebases.adoptInto(codebase);
 
     const edits = this.locateEdits(usage.earliestIn(scopes) - SQUASH_WAIT_MS);
     const commits = groupBy(this.commits, ({ scope }) => codebases.ofScope(scope));
@@ -134,12 +132,10 @@ export class Attribution {
     seen: Pick<Traces, "edits" | "commits" | "strayCommits" | "pulls">,
     focus: Focus | null,
   ): Promise<Survey> {
-    const { usage, disk, host, authors, warnings } = this.sources;
+    const { usage, host, authors, warnings } = this.sources;
     const uses = usage.scopes.uses(this.codebases.projectsOf(codebase));
-    const first = Math.min(
-      host.now(),
-      ...distinct([...uses.map(({ since }) => since), seen.edits[0]?.time, seen.commits[0]?.time]),
-    );
+    const starts = distinct([...uses.map(({ since }) => since), seen.edits[0]?.time, seen.commits[0]?.time]);
+    const first = starts.reduce((earliest, time) => Math.min(earliest, time), host.now());
     const branches = distinct(uses.map(({ branch }) => branch));
     const traces = {
       ...seen,
@@ -148,7 +144,7 @@ export class Attribution {
       forgePulls: focus?.forgePulls ?? [],
     };
     try {
-      const found = await survey(codebase, codebase.checkout && disk.open(codebase.checkout), traces, authors);
+      const found = await survey(codebase, this.codebases.repositoryOf(codebase), traces, authors);
       if (found.history.snapshot.shallow) {
         warnings.add(
           `${codebase.project} is a shallow clone, so older commits are missing. Run \`git fetch --unshallow\` there.`,

@@ -1,35 +1,39 @@
-import { groupBy } from "../../core/collections.js";
-import type { History } from "../history/history.js";
 import type { Change } from "../landing.js";
-import type { Claim } from "./claims.js";
 
-export interface Authorship {
+/** Whose commits the logs' work can be in. The author of a commit that a session's own command made is its user. */
+export class Authorship {
+  private readonly configured: ReadonlySet<string>;
+  private readonly anyUser: Set<string>;
+  private readonly bySession = new Map<string, Set<string>>();
+
+  /** `identity` holds emails and names. */
+  constructor(identity: readonly string[]) {
+    this.configured = new Set(identity.map((name) => name.toLowerCase()));
+    this.anyUser = new Set(this.configured);
+  }
+
+  learn(session: string, made: Change): void {
+    for (const name of namesOf(made)) {
+      this.anyUser.add(name);
+      this.bySession.set(session, (this.bySession.get(session) ?? new Set<string>()).add(name));
+    }
+  }
+
   /** With no identity configured, any commit may be the user's. */
-  isOwn(change: Change): boolean;
-  mayBeBy(session: string, change: Change): boolean;
+  isOwn(change: Change): boolean {
+    return this.configured.size === 0 || isAmong(this.anyUser, change);
+  }
+
+  mayBeBy(session: string, change: Change): boolean {
+    const user = this.bySession.get(session);
+    return user ? isAmong(user, change) || isAmong(this.configured, change) : this.isOwn(change);
+  }
 }
 
-/** Whose commits edits can be in. The author of a commit that a session's own command made is its user. */
-export function authorship({ snapshot }: History, claims: readonly Claim[], authors: readonly string[]): Authorship {
-  const namesOf = ({ copies: [commit] }: Change) =>
-    commit ? [commit.authorEmail.toLowerCase(), commit.authorName.toLowerCase()] : [];
-  const proven = claims.filter(
-    ({ sighting, matchedBy, change }) =>
-      sighting.action === "commit" && matchedBy !== "squash" && change.copies.length > 0,
-  );
-  const bySession = groupBy(proven, ({ sighting }) => sighting.scope.sessionKey);
-  const users = new Map(
-    [...bySession].map(([session, own]) => [session, new Set(own.flatMap(({ change }) => namesOf(change)))]),
-  );
-  const configured = new Set([...snapshot.identity, ...authors].map((name) => name.toLowerCase()));
-  const anyUser = new Set([...configured, ...proven.flatMap(({ change }) => namesOf(change))]);
-  const isAmong = (names: ReadonlySet<string>, change: Change) => namesOf(change).some((name) => names.has(name));
-  const isOwn = (change: Change) => configured.size === 0 || isAmong(anyUser, change);
-  return {
-    isOwn,
-    mayBeBy(session, change) {
-      const user = users.get(session);
-      return user ? isAmong(user, change) || isAmong(configured, change) : isOwn(change);
-    },
-  };
+function namesOf({ copies: [commit] }: Change): string[] {
+  return commit ? [commit.authorEmail.toLowerCase(), commit.authorName.toLowerCase()] : [];
+}
+
+function isAmong(names: ReadonlySet<string>, change: Change): boolean {
+  return namesOf(change).some((name) => names.has(name));
 }

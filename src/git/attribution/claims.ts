@@ -1,10 +1,12 @@
-import { groupBy, leastBy } from "../../core/collections.js";
+import { distinct, groupBy, leastBy, memoized } from "../../core/collections.js";
 import { subjectFingerprint } from "../../core/fingerprint.js";
 import type { StoredActivity } from "../../ledger/read/activity.js";
 import type { History } from "../history/history.js";
-import { SQUASH_WITHIN_MS } from "../history/rewrites.js";
+import { squashesAfter, squashesBySubject } from "../history/rewrites.js";
 import type { Change, Match } from "../landing.js";
 import type { Commit } from "../repository.js";
+import { between } from "../time-order.js";
+import type { Authorship } from "./authorship.js";
 
 export type CommitSighting = StoredActivity<"commit"> & { readonly time: number };
 
@@ -17,6 +19,7 @@ export interface Claim {
 
 /** Git keeps whole seconds, and a log's line is written a moment after the fact. */
 const INSTANT_MS = 2000;
+const CLOCK_SLACK_MS = 60_000;
 const NEARBY_MS = 10 * 60_000;
 /** A commit that was undone and made again keeps only its subject. */
 const REMADE_WITHIN_MS = 7 * 86_400_000;
@@ -28,27 +31,30 @@ export function claimCommits(
   own: readonly CommitSighting[],
   strays: readonly CommitSighting[],
   found: ReadonlyMap<string, Commit>,
+  authorship: Authorship,
 ): Claim[] {
-  const matcher = new Matcher(history);
+  const matcher = new Matcher(history, own, authorship);
   const claims = new Map<CommitSighting, Claim>();
   const steps: ((sighting: CommitSighting) => [Change | undefined, Match])[] = [
     (sighting) => [matcher.byHash(sighting, found.get(sighting.sha ?? "")), "sha"],
-    (sighting) => [matcher.bySubject(sighting, NEARBY_MS), "subject"],
+    (sighting) => [matcher.bySubjectAndTime(sighting), "subject"],
+    (sighting) => [matcher.bySubjectNearby(sighting), "subject"],
     (sighting) => [matcher.byTime(sighting), "subject"],
-    (sighting) => [matcher.bySubject(sighting, REMADE_WITHIN_MS), "subject"],
+    (sighting) => [matcher.asRemade(sighting), "subject"],
     (sighting) => [matcher.fromLog(sighting), "sha"],
     (sighting) => [matcher.bySquash(sighting), "squash"],
   ];
   const sightings = [...own, ...strays].sort((a, b) => a.time - b.time);
   for (const [rank, step] of steps.entries()) {
     // A stray may be in any repository, so only its subject and time together will do.
-    for (const sighting of rank <= 1 ? sightings : own) {
+    for (const sighting of rank <= 2 ? sightings : own) {
       if (claims.has(sighting)) continue;
       const [change, match] = step(sighting);
       if (!change) continue;
       const isCopy = match === "sha" && !change.sha.startsWith(sighting.sha ?? "");
       claims.set(sighting, { sighting, change, matchedBy: isCopy ? "subject" : match });
-      matcher.claimed.add(change);
+      if (!matcher.makers.has(change)) matcher.makers.set(change, sighting.scope.sessionKey);
+      if (sighting.action === "commit" && match !== "squash") authorship.learn(sighting.scope.sessionKey, change);
       if (sighting.action !== "cherry-pick" && match !== "squash" && sighting.sha !== null)
         change.madeOn ??= sighting.branch;
     }
@@ -79,11 +85,26 @@ function followAmendments(claims: readonly Claim[]): void {
 }
 
 class Matcher {
-  readonly claimed = new Set<Change>();
+  /** The first session to claim each. */
+  readonly makers = new Map<Change, string>();
   private readonly known: readonly Change[];
-  private subjects: Map<string, Change[]> | undefined;
+  private readonly lost = new Map<string, Change>();
+  private readonly printOf = memoized(subjectFingerprint);
+  private readonly subjects = memoized(() => groupBy(this.known, ({ subject }) => this.printOf(subject)));
+  private readonly squashes = memoized(() => squashesBySubject(this.known));
+  private readonly prints = memoized(() => new Set(this.sightings.map((each) => each.subjectFingerprint)));
+  /** Every copy that was written later than its change was made, oldest first. */
+  private readonly rewritten = memoized(() =>
+    this.known
+      .flatMap(({ copies }) => copies.filter(({ authoredAt, committedAt }) => committedAt !== authoredAt))
+      .sort((a, b) => a.committedAt - b.committedAt),
+  );
 
-  constructor(private readonly history: History) {
+  constructor(
+    private readonly history: History,
+    private readonly sightings: readonly CommitSighting[],
+    private readonly authorship: Authorship,
+  ) {
     this.known = [...history.changes];
   }
 
@@ -96,38 +117,58 @@ class Matcher {
     return agrees ? this.history.changeOf(commit.sha) : undefined;
   }
 
-  bySubject(sighting: CommitSighting, within: number): Change | undefined {
-    if (sighting.subjectFingerprint === null || sighting.undone) return undefined;
-    this.subjects ??= groupBy(this.known, ({ subject }) => subjectFingerprint(subject));
-    const alike = this.subjects.get(sighting.subjectFingerprint) ?? [];
-    const near = alike.filter((change) => {
-      if (distanceTo(sighting, change) > within) return false;
-      if (sighting.automatic) return !this.claimed.has(change) && change.authoredAt > sighting.time - DAY_MS;
-      if (within === NEARBY_MS) return true;
-      const isLater = sighting.action !== "commit" || change.authoredAt > sighting.time;
-      return isLater && alike.length === 1 && (sighting.action !== "commit" || !this.claimed.has(change));
-    });
-    return leastBy(near, (change) => distanceTo(sighting, change));
+  bySubjectAndTime(sighting: CommitSighting): Change | undefined {
+    return this.nearestAlike(sighting, this.madeAround(sighting, INSTANT_MS));
+  }
+
+  /** Clocks differ. But the command may also have failed, beside another with the same message. */
+  bySubjectNearby(sighting: CommitSighting): Change | undefined {
+    const { action, scope, startedAt, time } = sighting;
+    const couldBeIts = (change: Change) =>
+      action !== "commit" ||
+      sighting.automatic ||
+      (change.authoredAt >= (startedAt ?? time) - CLOCK_SLACK_MS &&
+        (this.makers.get(change) ?? scope.sessionKey) === scope.sessionKey &&
+        this.authorship.isOwn(change));
+    return this.nearestAlike(sighting, this.madeAround(sighting, NEARBY_MS).filter(couldBeIts));
   }
 
   /** The message was changed later, or the log never showed it. */
   byTime(sighting: CommitSighting): Change | undefined {
     if (sighting.automatic || sighting.undone) return undefined;
     if (sighting.time - (sighting.startedAt ?? sighting.time) > NEARBY_MS) return undefined;
-    const during = this.known.filter(
+    const during = this.madeAround(sighting, INSTANT_MS).filter(
       (change) =>
-        distanceTo(sighting, change) <= INSTANT_MS && (sighting.action === "amend" || !this.claimed.has(change)),
+        (sighting.action === "amend" || !this.makers.has(change)) &&
+        (sighting.action !== "commit" || this.authorship.isOwn(change)),
     );
     const living = during.length > 1 ? during.filter(({ reachable }) => reachable) : during;
     return living.length === 1 ? living[0] : undefined;
   }
 
+  asRemade(sighting: CommitSighting): Change | undefined {
+    const alike = sighting.subjectFingerprint === null ? [] : this.subjects(null).get(sighting.subjectFingerprint);
+    if (sighting.undone) return undefined;
+    if (sighting.automatic) {
+      // Its time is only roughly known.
+      const { time } = sighting;
+      return this.nearestAlike(
+        sighting,
+        between(alike, ({ authoredAt }) => authoredAt, time - DAY_MS, time + REMADE_WITHIN_MS),
+      );
+    }
+    const change = alike?.length === 1 ? alike[0] : undefined;
+    if (!change || distanceTo(sighting, change) > REMADE_WITHIN_MS) return undefined;
+    const isRemake = change.authoredAt > sighting.time && !this.makers.has(change) && this.authorship.isOwn(change);
+    return sighting.action !== "commit" || isRemake ? change : undefined;
+  }
+
   fromLog({ sha, subject, time }: CommitSighting): Change | undefined {
-    if (sha === null) return undefined;
-    const { changes } = this.history;
-    const listed = changes.slice(this.known.length).find((change) => change.sha === sha);
-    if (listed) return listed;
-    const lost = {
+    if (sha === null || this.lost.has(sha)) return this.lost.get(sha ?? "");
+    const change = {
+      sha,
+      subject: subject ?? "",
+      authoredAt: time,
       copies: [],
       reachable: false,
       merged: false,
@@ -136,15 +177,36 @@ class Matcher {
       pull: null,
       successor: null,
     };
-    changes.push({ sha, subject: subject ?? "", authoredAt: time, ...lost });
-    return changes.at(-1);
+    this.lost.set(sha, change);
+    this.history.changes.push(change);
+    return change;
   }
 
+  /** Somebody else's squash must list two of our subjects, since one may be chance. */
   bySquash({ subjectFingerprint: print, time }: CommitSighting): Change | undefined {
-    return this.known.find(({ copies: [commit] }) => {
-      const wait = (commit?.committedAt ?? 0) - time;
-      return wait > -NEARBY_MS && wait < SQUASH_WITHIN_MS && commit?.merges?.squashed?.includes(print ?? "");
-    });
+    return squashesAfter(this.squashes(null).get(print ?? ""), time).find(
+      (squash) =>
+        this.authorship.isOwn(squash) ||
+        squash.copies[0]?.merges?.squashed?.some((each) => each !== print && this.prints(null).has(each)),
+    );
+  }
+
+  private nearestAlike(sighting: CommitSighting, changes: readonly Change[]): Change | undefined {
+    if (sighting.undone) return undefined;
+    const alike = changes.filter(
+      (change) =>
+        this.printOf(change.subject) === sighting.subjectFingerprint &&
+        !(sighting.automatic && this.makers.has(change)),
+    );
+    return leastBy(alike, (change) => distanceTo(sighting, change) + (this.makers.has(change) ? INSTANT_MS : 0));
+  }
+
+  private madeAround({ action, startedAt, time }: CommitSighting, slack: number): Change[] {
+    const [from, to] = [(startedAt ?? time) - slack, time + slack + 1];
+    const authored = between(this.known, ({ authoredAt }) => authoredAt, from, to);
+    if (action === "commit") return authored;
+    const copies = between(this.rewritten(null), ({ committedAt }) => committedAt, from, to);
+    return distinct([...authored, ...copies.map(({ sha }) => this.history.changeOf(sha))]);
   }
 }
 

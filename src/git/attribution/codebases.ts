@@ -4,13 +4,15 @@ import { comparablePath, pathAndAncestors, pathWithin } from "../../core/log-pat
 import type { Checkout } from "../../ledger/places/checkout.js";
 import { managedWorktreeOf } from "../../ledger/places/projects.js";
 import type { Place, Scopes, StoredScope } from "../../ledger/read/scopes.js";
-import { GitError } from "../local/runner.js";
-import type { Disk } from "../repository.js";
+import { withClones } from "../clones.js";
+import { unlessGitFails } from "../local/runner.js";
+import type { Disk, Repository } from "../repository.js";
 import type { CommitSighting } from "./claims.js";
+import { orphansOf } from "./orphans.js";
 
 /** One repository, however many clones it has and wherever it used to be. */
 export interface Codebase {
-  /** The main folder of the clone that is read. */
+  /** The main folder of its first clone, which is the one that the command was run in if any is. */
   readonly project: string;
   /** Null when no clone is left on this machine. */
   readonly checkout: Checkout | null;
@@ -23,15 +25,14 @@ export interface FileLocation {
   readonly path: string;
 }
 
-const HASHES_TRIED = 10;
-const DAY_MS = 86_400_000;
-
 /** Says which codebase a folder or a file in the logs belongs to. */
 export class Codebases {
   /** The one that the command was run in. */
   readonly current: Codebase | null;
   private readonly byProject = new Map<string, Codebase | null>();
   private readonly byRemote = new Map<string, Codebase>();
+  private readonly otherClones = new Map<Codebase, Checkout[]>();
+  private readonly searched = new Set<Codebase>();
   private readonly places: Map<string, Place[]>;
   private readonly tops: Map<string, Place>;
   private readonly committedIn: Map<string | undefined, CommitSighting[]>;
@@ -76,28 +77,43 @@ export class Codebases {
     return tree && path && !path.startsWith(".git/") ? { project: tree.project, path } : null;
   }
 
+  /** Null when no clone is left. */
+  repositoryOf(codebase: Codebase): Repository | null {
+    const others = (this.otherClones.get(codebase) ?? []).map((checkout) => this.disk.open(checkout));
+    return codebase.checkout && withClones(this.disk.open(codebase.checkout), others);
+  }
+
+  onDisk(): Codebase[] {
+    return distinct([this.current, ...this.byProject.values()]).filter(({ checkout }) => checkout);
+  }
+
+  /** Its folder is gone, and no clone on this machine is known to be the same repository. */
+  isOrphan(project: string): boolean {
+    return !this.ofProject(project)?.checkout && !this.disk.exists(project);
+  }
+
   /** Joins to a codebase the folders that are gone and were it: its old place, or a worktree beside it. */
   async adoptInto(codebase: Codebase): Promise<void> {
-    const orphans = [...this.places.keys()].filter((project) => {
-      const own = this.ofProject(project);
-      return !own?.checkout && !this.disk.exists(project) && !(own?.remotes.length && codebase.remotes.length);
-    });
-    if (!codebase.checkout || orphans.length === 0) return;
-    const printed = (project: string) =>
-      (this.committedIn.get(project) ?? []).filter(({ sha }) => sha).slice(-HASHES_TRIED);
-    const shas = distinct(orphans.flatMap(printed).map(({ sha }) => sha));
-    const found = await this.disk
-      .open(codebase.checkout)
-      .find(shas)
-      .catch((error) => (error instanceof GitError ? null : Promise.reject(error)));
-    for (const project of orphans) {
-      const sightings = printed(project);
-      const hasItsCommit = sightings.some(
-        ({ sha, time }) => Math.abs((found?.get(sha ?? "")?.committedAt ?? 0) - time) < DAY_MS,
-      );
+    if (!codebase.checkout || this.searched.has(codebase)) return;
+    this.searched.add(codebase);
+    const orphans = [...this.places.keys()]
+      .filter(
+        (project) => this.isOrphan(project) && !(this.ofProject(project)?.remotes.length && codebase.remotes.length),
+      )
+      .map((project) => ({ project, commits: this.committedIn.get(project) ?? [] }));
+    const committers = orphans.filter(({ commits }) => commits.length > 0);
+    const repository = committers.length > 0 ? this.repositoryOf(codebase) : null;
+    const proven = new Set(
+      repository && (await orphansOf(repository, codebase.project, committers).catch(unlessGitFails)),
+    );
+    for (const orphan of orphans) {
+      const { project, commits } = orphan;
       const wasMoved =
-        sightings.length === 0 && basename(project) === basename(codebase.project) && this.ofProject(project) !== null;
-      if (hasItsCommit || wasMoved || this.wasWorktreeBeside(project, codebase)) this.byProject.set(project, codebase);
+        !commits.some(({ sha }) => sha) &&
+        basename(project) === basename(codebase.project) &&
+        this.ofProject(project) !== null;
+      if (proven.has(orphan) || wasMoved || this.wasWorktreeBeside(project, codebase))
+        this.byProject.set(project, codebase);
     }
   }
 
@@ -122,8 +138,11 @@ export class Codebases {
 
   private ofCheckout(checkout: Checkout): Codebase {
     const { project } = checkout;
-    const codebase =
-      this.byProject.get(project) ?? this.register({ project, checkout, remotes: this.disk.remotes(checkout) });
+    const known = this.byProject.get(project);
+    if (known) return known;
+    const codebase = this.register({ project, checkout, remotes: this.disk.remotes(checkout) });
+    if (codebase.checkout !== checkout)
+      this.otherClones.set(codebase, [...(this.otherClones.get(codebase) ?? []), checkout]);
     this.byProject.set(project, codebase);
     return codebase;
   }

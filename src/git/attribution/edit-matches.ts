@@ -1,8 +1,10 @@
-import { countWhile, distinct, groupBy } from "../../core/collections.js";
+import { distinct, groupBy } from "../../core/collections.js";
 import type { StoredEdit } from "../../ledger/read/activity.js";
 import type { History } from "../history/history.js";
 import { isSquash } from "../history/rewrites.js";
 import type { Change } from "../landing.js";
+import { between } from "../time-order.js";
+import type { Authorship } from "./authorship.js";
 import type { Capture, Captures } from "./captures.js";
 
 /** An edit inside a codebase. */
@@ -44,8 +46,7 @@ export interface MatchInput {
   /** Oldest first. */
   readonly edits: readonly LocatedEdit[];
   readonly captures: Captures;
-  /** Whether a commit that the session's commands did not make can still be its work. */
-  mayBeBy(session: string, change: Change): boolean;
+  readonly authorship: Authorship;
 }
 
 /** Replays the commits in order. Each takes the waiting edits of the sessions that best explain it. */
@@ -94,7 +95,7 @@ class EditMatcher {
       );
       return;
     }
-    const waiting = this.editsTo(capture, makers.size > 0 ? 0 : time - SQUASH_WAIT_MS).filter(
+    const waiting = this.editsTo(capture, time - SQUASH_WAIT_MS).filter(
       (edit) => !this.matches.has(edit) && this.fits(edit, capture),
     );
     const bids = [...groupBy(waiting, sessionOf)].map(([session, edits]) => this.bid(session, edits, capture));
@@ -147,11 +148,14 @@ class EditMatcher {
   /** Whether the edit could be in this commit, and has no likelier one to wait for. */
   private fits(edit: LocatedEdit, { change, time, makers }: Capture): boolean {
     if (makers.has(sessionOf(edit))) return true;
-    const { history, mayBeBy } = this.input;
+    const { history, authorship } = this.input;
     const { branch, place } = edit.scope;
     const isOnFeature = branch !== null && !history.isDefault(branch);
     const maySquashIt = isOnFeature && isSquash(change) && (change.pull?.branch ?? branch) === branch;
-    if (time - edit.time > (maySquashIt ? SQUASH_WAIT_MS : LONGEST_WAIT_MS) || !mayBeBy(sessionOf(edit), change))
+    if (
+      time - edit.time > (maySquashIt ? SQUASH_WAIT_MS : LONGEST_WAIT_MS) ||
+      !authorship.mayBeBy(sessionOf(edit), change)
+    )
       return false;
     const isElsewhere = isOnFeature && !this.isOnBranch(edit, change);
     if (isElsewhere && !maySquashIt && change.madeOn !== null && place?.top !== place?.project) return false;
@@ -211,12 +215,7 @@ class EditMatcher {
 
 /** From a list in order of time. */
 function within<Item extends { time: number }>(items: readonly Item[] | undefined, from: number, to: number): Item[] {
-  return (
-    items?.slice(
-      countWhile(items, ({ time }) => time < from),
-      countWhile(items, ({ time }) => time < to),
-    ) ?? []
-  );
+  return between(items, ({ time }) => time, from, to);
 }
 
 function isOnOtherBranch(a: Change, b: Change): boolean {

@@ -9,6 +9,8 @@ import type { Codebase } from "./codebases.js";
 export interface Mark {
   readonly scope: StoredScope;
   readonly time: number;
+  /** When a commit command began. */
+  readonly startedAt?: number | null;
   readonly turn: Fingerprint | null;
   readonly codebase: Codebase;
   /** Lines changed, at least 1; null for a commit command. */
@@ -107,12 +109,21 @@ function turnsOf(requests: readonly StoredRequest[], marks: readonly Mark[], thr
   return turns;
 }
 
+/** Codex may log the request that asked for a command only after the command's result. */
+function endOf({ scope, startedAt, time }: Mark, requests: readonly StoredRequest[]): number {
+  if (scope.source !== "codex") return time;
+  const before = countWhile(requests, (request) => timeOf(request) <= time);
+  const isLogged = (requests[before - 1]?.time ?? 0) >= (startedAt ?? time);
+  return isLogged ? time : (requests[before]?.time ?? time);
+}
+
 /** What follows a turn's last commit with no further edit is its closing reply, and stays with it. */
 function cutAtCommits({ requests, marks }: Turn, thread: string | null): Stretch[] {
-  const cuts = [
-    ...new Set(marks.filter((mark) => isCommand(mark) && mark.scope.thread === thread).map(({ time }) => time)),
-  ];
-  if (cuts.at(-1) === marks.at(-1)?.time) cuts.pop();
+  // A commit after the turn's last edit cuts nothing.
+  const commands = marks.filter(
+    (mark) => isCommand(mark) && mark.scope.thread === thread && mark.time !== marks.at(-1)?.time,
+  );
+  const cuts = [...new Set(commands.map((command) => endOf(command, requests)))].sort((a, b) => a - b);
   const stretches = [...cuts, null].map((): Stretch => ({ requests: [], marks: [], outcome: [] }));
   const stretchAt = (time: number) => stretches[countWhile(cuts, (cut) => cut < time)] as Stretch;
   for (const request of requests) stretchAt(timeOf(request)).requests.push(request);
@@ -121,7 +132,7 @@ function cutAtCommits({ requests, marks }: Turn, thread: string | null): Stretch
   let host = stretches.find((stretch) => stretch.requests.length > 0) as Stretch;
   for (const stretch of stretches) {
     if (stretch.requests.length > 0) host = stretch;
-    else host.marks.push(...stretch.marks);
+    else for (const mark of stretch.marks) host.marks.push(mark);
   }
   return stretches.filter((stretch) => stretch.requests.length > 0);
 }

@@ -8,10 +8,10 @@ import {
   pullFinder,
   spreadThroughBranches,
 } from "../history/pull-requests.js";
-import { isSquash, standing, traceRewrites } from "../history/rewrites.js";
+import { isMerge, isSquash, standing, traceRewrites } from "../history/rewrites.js";
 import type { Change, Match, PullRequest } from "../landing.js";
 import type { Repository } from "../repository.js";
-import { authorship } from "./authorship.js";
+import { Authorship } from "./authorship.js";
 import { editsInAutomaticCommits } from "./automatic-commits.js";
 import { capturesOf } from "./captures.js";
 import { type Claim, type CommitSighting, claimCommits } from "./claims.js";
@@ -54,17 +54,21 @@ export async function survey(
 ): Promise<Survey> {
   const found = (await repository?.find(distinct(traces.commits.map(({ sha }) => sha)))) ?? new Map();
   const history = new History((await repository?.snapshot(traces.since)) ?? NO_HISTORY);
-  const claims = claimCommits(history, traces.commits, traces.strayCommits, found);
+  const authorship = new Authorship([...history.snapshot.identity, ...authors]);
+  const claims = claimCommits(history, traces.commits, traces.strayCommits, found, authorship);
+  const claimsBySession = groupBy(claims, ({ sighting }) => sighting.scope.sessionKey);
   addForgePulls(history, traces.forgePulls);
-  addSightings(history, traces.pulls, codebase.remotes, (sighting) => branchOfSession(sighting, claims, history));
-  traceRewrites(history);
+  addSightings(history, traces.pulls, codebase.remotes, (sighting) =>
+    branchOfSession(sighting, claimsBySession.get(sighting.scope.sessionKey) ?? [], history),
+  );
+  traceRewrites(history, (change) => authorship.isOwn(change));
   spreadThroughBranches(history);
 
-  const { isOwn, mayBeBy } = authorship(history, claims, authors);
   const claimed = new Set(claims.map(({ change }) => change));
   const candidates = history.changes.filter(
     (change) =>
-      change.copies.length > 0 && (claimed.has(change) || (isOwn(change) && couldHoldEdits(change, traces.edits))),
+      change.copies.length > 0 &&
+      (claimed.has(change) || (authorship.isOwn(change) && couldHoldEdits(change, traces.edits))),
   );
   const listed = await repository?.files(candidates.map(({ sha }) => sha));
   const files = new Map(
@@ -74,7 +78,7 @@ export async function survey(
   const edits = traces.edits.filter((edit) => !settled.has(edit));
   const matches = new Map([
     ...settled,
-    ...matchEdits({ history, edits, captures: capturesOf(history, claims, files), mayBeBy }),
+    ...matchEdits({ history, edits, captures: capturesOf(history, claims, files), authorship }),
   ]);
   learnFromEdits(history, claims, matches, files);
   // However like it a later commit is, work that the log shows thrown away is not in it.
@@ -85,9 +89,10 @@ export async function survey(
     return { ...landed, branch: history.featureBranchOf(change) ?? history.featureBranchOf(landed.change) };
   };
   const marks: Mark[] = [
-    ...claims.map(({ sighting: { scope, time, turn }, change, matchedBy }) => ({
+    ...claims.map(({ sighting: { scope, time, startedAt, turn }, change, matchedBy }) => ({
       scope,
       time,
+      startedAt,
       turn,
       codebase,
       lines: null,
@@ -149,15 +154,13 @@ function learnFromEdits(
 /** A log that says the default branch may be behind what git printed at the session's last commit. */
 function branchOfSession({ scope, time }: PullSighting, claims: readonly Claim[], history: History): string | null {
   if (scope.branch !== null && !history.isDefault(scope.branch)) return scope.branch;
-  const last = claims.findLast(
-    ({ sighting }) => sighting.scope.sessionKey === scope.sessionKey && sighting.time <= (time ?? 0),
-  );
+  const last = claims.findLast(({ sighting }) => sighting.time <= (time ?? 0));
   return last ? history.featureBranchOf(last.change) : null;
 }
 
 function couldHoldEdits(change: Change, edits: readonly LocatedEdit[]): boolean {
   const { authoredAt, copies } = change;
-  if ((copies[0]?.parents.length ?? 0) > 1) return false;
+  if (isMerge(change)) return false;
   return [authoredAt, ...copies.map(({ committedAt }) => committedAt)].some((time) => {
     const last = edits[countWhile(edits, (edit) => edit.time < time + 1000) - 1];
     return last !== undefined && time - last.time <= (isSquash(change) ? SQUASH_WAIT_MS : LONGEST_WAIT_MS);

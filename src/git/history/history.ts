@@ -5,6 +5,9 @@ import type { Commit, Snapshot } from "../repository.js";
 const PULL_REF =
   /^refs\/(?:remotes\/[^/]+\/)?(?:pull|pr|merge-requests|pull-requests|mr)\/(\d{1,9})(?:\/(head|from|merge))?$/;
 const BRANCH_REF = /^refs\/(?:heads|remotes\/[^/]+)\/(.+)$/;
+/** Branches besides the default that pull requests are merged into. */
+const SHARED_BRANCH = /^(?:dev|develop|development|staging|next|stable|trunk|production|releases?(?:[/-].*)?)$/;
+const MOST_BRANCHES_RANKED = 10;
 
 interface Owner {
   readonly branch: string | null;
@@ -27,15 +30,17 @@ export class History {
   /** Oldest first. */
   readonly changes: Change[];
   readonly pulls = new Map<number, PullRequest>();
+  /** When a log first shows each pull request. */
+  readonly firstSeen = new Map<PullRequest, number>();
   /** Local and remote, without the remote's name. */
   readonly branches: ReadonlySet<string>;
   readonly defaultBranch: string | null;
-  private readonly commits: Map<string, Commit>;
+  private readonly commits = new Map<string, Commit>();
   private readonly bySha = new Map<string, Change>();
   private readonly walked = new Set<string>();
 
   constructor(readonly snapshot: Snapshot) {
-    this.commits = new Map(snapshot.commits.map((commit) => [commit.sha, commit]));
+    for (const commit of snapshot.commits) this.commits.set(commit.sha, commit);
     // A forge's trial merge is not part of the history.
     const tips = Object.entries(snapshot.tips).filter(([ref]) => PULL_REF.exec(ref)?.[2] !== "merge");
     const branchTips = tips.flatMap(([ref, sha]) => {
@@ -56,8 +61,9 @@ export class History {
       const number = Number(PULL_REF.exec(ref)?.[1]);
       return number ? [{ sha, pull: this.pull(number) }] : [];
     });
+    const branchesAt = groupBy(branchTips, ({ sha }) => sha);
     for (const { sha, pull } of this.oldestFirst(pullTips)) {
-      pull.branch ??= branchTips.find((tip) => tip.sha === sha && !this.isDefault(tip.branch))?.branch ?? null;
+      pull.branch ??= branchesAt.get(sha)?.find(({ branch }) => !this.isDefault(branch))?.branch ?? null;
       this.own(sha, { branch: pull.branch, pull });
       this.walk(sha, { branch: pull.branch, pull });
     }
@@ -92,7 +98,9 @@ export class History {
   private busiestBranch(tips: readonly { branch: string; sha: string }[]): string | null {
     const first = this.snapshot.reflog.find(({ sha }) => this.commits.get(sha)?.parents.length === 0)?.branch;
     if (first && this.branches.has(first)) return first;
-    const ranked = tips.slice(0, 50).map(({ branch, sha }) => {
+    const isShared = ({ branch }: { branch: string }) => Number(SHARED_BRANCH.test(branch));
+    const likeliest = tips.toSorted((a, b) => isShared(b) - isShared(a)).slice(0, MOST_BRANCHES_RANKED);
+    const ranked = likeliest.map(({ branch, sha }) => {
       const reached = [...this.reach([sha])].map((each) => this.commits.get(each));
       const mergesIn = reached.filter((commit) => commit?.merges && commit.merges.branch !== branch).length;
       return { branch, mergesIn, size: reached.length };
@@ -117,13 +125,13 @@ export class History {
       .map((copies) => {
         const first = copies.sort((a, b) => standing(b) - standing(a) || b.committedAt - a.committedAt)[0] as Commit;
         const { sha, subject, authoredAt } = first;
-        const state = { reachable: reachable.has(sha), merged: merged.has(sha) };
         const change = {
           sha,
           subject,
           authoredAt,
           copies,
-          ...state,
+          reachable: reachable.has(sha),
+          merged: merged.has(sha),
           madeOn: null,
           heldBy: null,
           pull: null,
@@ -152,9 +160,9 @@ export class History {
       line.push(at);
     }
     for (const commit of line.reverse()) {
-      const { number, branch = null, title } = commit.merges ?? {};
-      // On a branch, a plain commit whose subject ends in "(#12)" refers to an issue.
-      const isMergeOfPull = number !== undefined && (commit.parents.length > 1 || owner.pull === null);
+      const { number, branch = null, title, mayBeIssue } = commit.merges ?? {};
+      const isShared = owner.branch === null ? owner.pull === null : SHARED_BRANCH.test(owner.branch);
+      const isMergeOfPull = number !== undefined && (isShared || !mayBeIssue);
       const pull = isMergeOfPull ? this.pull(number) : null;
       const named = this.isDefault(branch) ? null : branch;
       if (pull && !pull.mergedBy) {

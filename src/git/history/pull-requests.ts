@@ -1,8 +1,8 @@
-import { distinct, groupBy, leastBy } from "../../core/collections.js";
+import { distinct, groupBy, leastBy, memoized } from "../../core/collections.js";
 import type { StoredActivity } from "../../ledger/read/activity.js";
 import type { PullRequest } from "../landing.js";
 import type { History } from "./history.js";
-import { isSquash, joinSquash } from "./rewrites.js";
+import { isSquash, joinSquash, writtenAt } from "./rewrites.js";
 
 export type PullSighting = StoredActivity<"pull-request">;
 
@@ -36,15 +36,21 @@ export function addSightings(
   branchAt: (sighting: PullSighting) => string | null,
 ): void {
   const ours = ofThisRepository(sightings, remotes);
+  const named = groupBy(history.pulls.values(), ({ branch }) => branch);
+  const isOver = ({ mergedAt }: PullRequest, time: number) => mergedAt !== null && mergedAt + 1000 <= time;
   // A mere link may be to any pull request that came up, so it names a branch only when nothing else does.
   for (const action of ["created", "checked-out", "linked"]) {
     for (const sighting of ours.filter((each) => each.action === action)) {
       const pull = history.pull(sighting.number);
-      const branch = sighting.branch ?? branchAt(sighting);
-      if (pull.branch !== null || branch === null || history.isDefault(branch)) continue;
-      const isOver = (pull.mergedAt ?? Number.POSITIVE_INFINITY) < (sighting.time ?? 0) - 3_600_000;
-      if (action === "linked" && (isOver || pullFinder(history)(branch, sighting.time))) continue;
+      const time = sighting.time ?? 0;
+      if (!history.firstSeen.has(pull)) history.firstSeen.set(pull, time);
+      const branch = pull.branch === null ? (sighting.branch ?? branchAt(sighting)) : null;
+      if (branch === null || history.isDefault(branch)) continue;
+      const others = named.get(branch) ?? [];
+      if (action === "linked" && (isOver(pull, time - 3_600_000) || others.some((each) => !isOver(each, time))))
+        continue;
       pull.branch = branch;
+      named.set(branch, [...others, pull]);
     }
   }
   for (const { action, number, time } of ours) if (action === "merged") history.pull(number).mergedAt ??= time;
@@ -66,11 +72,32 @@ function ofThisRepository(sightings: readonly PullSighting[], remotes: readonly 
 /** A branch's name can be used again, so work on it belongs to the next pull request that it was merged by. */
 export function pullFinder(history: History): (branch: string | null, time: number | null) => PullRequest | null {
   const byBranch = groupBy(history.pulls.values(), ({ branch }) => branch);
-  return (branch, time) => {
-    const pulls = branch === null ? [] : (byBranch.get(branch) ?? []);
-    const open = pulls.filter(({ mergedAt }) => mergedAt === null || mergedAt + 1000 > (time ?? 0));
-    return leastBy(open, ({ mergedAt, number }) => mergedAt ?? Number.MAX_SAFE_INTEGER - number) ?? null;
-  };
+  const changesOn = memoized(() => groupBy(history.changes, (change) => history.featureBranchOf(change)));
+
+  /** A rebase merge leaves no sign but that its commits were on the default branch before the next one was opened. */
+  function rebasedAt(pull: PullRequest, pulls: readonly PullRequest[]): number | undefined {
+    const next = leastBy(
+      pulls.filter(({ number }) => number > pull.number),
+      ({ number }) => number,
+    );
+    const opened = history.firstSeen.get(pull);
+    if (!next || opened === undefined) return undefined;
+    const last = changesOn(null)
+      .get(pull.branch)
+      ?.findLast(({ authoredAt }) => authoredAt <= opened);
+    if (!last?.merged || (last.pull ?? pull) !== pull) return undefined;
+    const landed = Math.max(opened, writtenAt(last));
+    return landed < (history.firstSeen.get(next) ?? next.mergedAt ?? 0) ? landed : undefined;
+  }
+
+  const endsOn = memoized((branch: string) => {
+    const pulls = byBranch.get(branch) ?? [];
+    return pulls
+      .map((pull) => ({ pull, end: pull.mergedAt ?? rebasedAt(pull, pulls) ?? Number.MAX_SAFE_INTEGER - pull.number }))
+      .sort((a, b) => a.end - b.end);
+  });
+  return (branch, time) =>
+    branch === null ? null : (endsOn(branch).find(({ end }) => end + 1000 > (time ?? 0))?.pull ?? null);
 }
 
 /** Gives pull requests the commits of their branches that the graph does not: unmerged, squashed or gone. */
@@ -85,6 +112,10 @@ export function spreadThroughBranches(history: History): void {
         pullAt(history.featureBranchOf(change), change.authoredAt) ?? pullAt(change.heldBy, change.authoredAt);
       // What reached the default branch by another way was not in a pull request whose merge is known.
       if (!(change.merged && pull?.mergedBy)) change.pull = pull;
+    } else if (!change.merged && change.madeOn !== null && change.madeOn !== change.pull.branch && !isSquash(change)) {
+      // Stacked pull requests both hold the lower one's commits.
+      const lower = pullAt(change.madeOn, change.authoredAt);
+      if (lower && (lower.mergedBy || !change.pull.mergedBy)) change.pull = lower;
     }
     const mergedBy = change.pull?.mergedBy;
     if (mergedBy && isSquash(mergedBy) && !change.merged && !change.successor && change !== mergedBy)

@@ -1,10 +1,10 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { memoized } from "../../core/collections.js";
 import type { Host } from "../../core/host.js";
 import { type Checkout, checkoutAround, realFolder, remotesOf } from "../../ledger/places/checkout.js";
 import type { Commit, Disk, LineCounts, Repository, Snapshot } from "../repository.js";
-import { type Memory, memoryPath, recall, refStamp, remember } from "./memory.js";
+import { type Memory, memoryPath, recall, refStamp, remember, stampOfAll } from "./memory.js";
 import { type RefsRead, readCommits, readFiles, readLines, readNamedCommits, readRefs } from "./queries.js";
 import { type GitRunner, gitRunner } from "./runner.js";
 
@@ -32,11 +32,13 @@ class LocalRepository implements Repository {
   private readonly path: string;
   private readonly memory: Memory;
   private readonly known: Set<string>;
+  /** In a shallow clone, the commits that have lost their parents and so seem to add every file. */
+  private readonly cutOff: ReadonlySet<string> | null;
   private changed = false;
 
   constructor(
     private readonly checkout: Checkout,
-    host: Host,
+    private readonly host: Host,
     dataDir: string,
   ) {
     this.git = gitRunner(checkout.top, host);
@@ -44,7 +46,11 @@ class LocalRepository implements Repository {
     this.memory = recall(this.path, checkout.commonDir);
     this.known = new Set(this.memory.commits.map(({ sha }) => sha));
     const stamp = refStamp(checkout.commonDir, host);
-    if (stamp !== this.memory.stamp) Object.assign(this.memory, { stamp, refs: null, absent: [] });
+    const configStamp = stampOfAll(this.memory.refs?.configFiles ?? []);
+    if (stamp !== this.memory.stamp || configStamp !== this.memory.configStamp)
+      Object.assign(this.memory, { stamp, refs: null, absent: [] });
+    const shallow = join(checkout.commonDir, "shallow");
+    this.cutOff = existsSync(shallow) ? new Set(readFileSync(shallow, "latin1").split("\n")) : null;
   }
 
   async snapshot(since: number): Promise<Snapshot> {
@@ -98,7 +104,8 @@ class LocalRepository implements Repository {
 
   private async refs(): Promise<RefsRead> {
     if (!this.memory.refs) {
-      this.memory.refs = await readRefs(this.git, existsSync(join(this.checkout.commonDir, "shallow")));
+      this.memory.refs = await readRefs(this.git, this.checkout.top, this.host.home, this.cutOff !== null);
+      this.memory.configStamp = stampOfAll(this.memory.refs.configFiles);
       this.changed = true;
     }
     return this.memory.refs;
@@ -129,7 +136,9 @@ class LocalRepository implements Repository {
     read: (git: GitRunner, shas: readonly string[]) => Promise<[string, Value][]>,
   ): Promise<Map<string, Value>> {
     const absent = new Set(this.memory.absent);
-    const unread = shas.filter((sha) => HASH.test(sha) && stored[sha] === undefined && !absent.has(sha));
+    const unread = shas.filter(
+      (sha) => stored[sha] === undefined && HASH.test(sha) && !absent.has(sha) && !this.cutOff?.has(sha),
+    );
     if (unread.length > 0) {
       for (const [sha, value] of await read(this.git, unread)) stored[sha] = value;
       this.memory.absent = [...absent, ...unread.filter((sha) => stored[sha] === undefined)];

@@ -7,13 +7,15 @@ import type { RefsRead } from "./queries.js";
 
 export const MEMORY_FOLDER = "git-cache";
 /** Raise it when what is stored changes meaning. The file is only a cache. */
-const VERSION = 1;
+const VERSION = 2;
 
 /** What has been read from one repository. A commit never changes, so only refs go stale. */
 export interface Memory {
   readonly version: number;
   /** Of the files that hold refs, when `refs` and `absent` were read. */
   stamp: string;
+  /** Of `refs.configFiles`. */
+  configStamp: string;
   refs: RefsRead | null;
   /** Abbreviated hashes that were not found. */
   absent: string[];
@@ -43,6 +45,7 @@ export function recall(path: string, commonDir: string): Memory {
   return {
     version: VERSION,
     stamp: "",
+    configStamp: "",
     refs: null,
     absent: [],
     walked: [],
@@ -77,8 +80,11 @@ export function refStamp(commonDir: string, host: Host): string {
     host.env.GIT_CONFIG_GLOBAL ?? join(host.home, ".gitconfig"),
     join(host.env.XDG_CONFIG_HOME ?? join(host.home, ".config"), "git", "config"),
   ];
-  // A config file can include others, which are not watched, so nothing is trusted past the hour.
-  return fingerprint(Math.floor(host.now() / 3_600_000), paths.map((path) => path + stampOf(path)).join());
+  return stampOfAll(paths);
+}
+
+export function stampOfAll(paths: readonly string[]): string {
+  return fingerprint(paths.map((path) => path + stampOf(path)).join());
 }
 
 function stampOf(path: string): string {

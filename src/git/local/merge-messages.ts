@@ -3,6 +3,9 @@ import type { MergeNote } from "../repository.js";
 
 const MAX_LISTED = 500;
 
+const BARE_NUMBER = /^(?<title>.*\S) \([#!](?<number>\d+)\)$/;
+const GITHUB = "noreply@github.com";
+
 const SUBJECTS = [
   // GitHub, Bitbucket Server, Gitea
   /^Merge pull request #(?<number>\d+) from [^/\s]+\/(?<branch>\S+)/,
@@ -14,16 +17,18 @@ const SUBJECTS = [
   /^Merged in (?<branch>\S+) \(pull request #(?<number>\d+)\)/,
   /^Merged PR (?<number>\d+): (?<title>.*)/,
   // A squash
-  /^(?<title>.*\S) \([#!](?<number>\d+)\)$/,
+  BARE_NUMBER,
   // git itself, and GitLab
   /^Merge branch '(?<branch>[^']+)'(?! of )/,
   /^Merge remote-tracking branch '[^/']+\/(?<branch>[^']+)'/,
 ];
 
 /** Undefined for an ordinary commit. */
-export function mergeNoteOf(subject: string, body: string, isMerge: boolean): MergeNote | undefined {
-  const named = SUBJECTS.map((pattern) => pattern.exec(subject)?.groups).find(Boolean) ?? {};
-  const number = Number(named.number ?? /^See merge request \S*!(\d+)\s*$/m.exec(body)?.[1]);
+export function mergeNoteOf(subject: string, body: string, isMerge: boolean, committer: string): MergeNote | undefined {
+  const form = SUBJECTS.find((pattern) => pattern.test(subject));
+  const named = form?.exec(subject)?.groups ?? {};
+  const inBody = /^See merge request \S*!(\d+)\s*$/m.exec(body)?.[1];
+  const number = Number(inBody ?? named.number);
   const isPull = number > 0 && number < 1e9;
   const listsCommits = /^Squashed commit of the following:/m.test(`${subject}\n${body}`);
   if (!isPull && !listsCommits && !(isMerge && named.branch)) return undefined;
@@ -34,6 +39,7 @@ export function mergeNoteOf(subject: string, body: string, isMerge: boolean): Me
   return {
     ...(isPull && { number, title: title?.slice(0, 300) }),
     ...(branch && { branch }),
+    ...(form === BARE_NUMBER && !inBody && !isMerge && committer !== GITHUB && { mayBeIssue: true }),
     ...(!isMerge && { squashed: [...(title ? [title] : []), ...subjects].map(subjectFingerprint) }),
   };
 }

@@ -1,3 +1,5 @@
+import { dirname, join, resolve } from "node:path";
+import { distinct } from "../../core/collections.js";
 import type { Commit, LineCounts, LocalCommit, Refs } from "../repository.js";
 import { mergeNoteOf } from "./merge-messages.js";
 import type { GitRunner } from "./runner.js";
@@ -6,7 +8,7 @@ import type { GitRunner } from "./runner.js";
 const LOG = ["log", "--no-show-signature", "--no-notes", "--no-color", "--encoding=UTF-8", "-z"];
 const FROM_INPUT = ["--ignore-missing", "--stdin"];
 const DIFF = ["--no-walk=unsorted", "--root", "--no-ext-diff", "--no-textconv", "--format=%x01%H"];
-const COMMIT_FORMAT = "--format=%H%n%P%n%an%n%ae%n%at%n%ct%n%s%n%b";
+const COMMIT_FORMAT = "--format=%H%n%P%n%an%n%ae%n%at%n%ct%n%ce%n%s%n%b";
 /** Stashes, notes and other tools' refs hold snapshots of the work tree that are nobody's commits. */
 const REF_FOLDERS = [
   "refs/heads",
@@ -20,13 +22,15 @@ const REF_FOLDERS = [
 export interface RefsRead extends Refs {
   /** Every hash that a reflog names. */
   readonly remembered: readonly string[];
+  /** The files that git's settings came from, or would if they existed. */
+  readonly configFiles: readonly string[];
 }
 
-export async function readRefs(git: GitRunner, shallow: boolean): Promise<RefsRead> {
+export async function readRefs(git: GitRunner, top: string, home: string, shallow: boolean): Promise<RefsRead> {
   const [listing, heads, config, reflog] = await Promise.all([
     git(["for-each-ref", "--format=%(refname) %(objectname) %(*objectname) %(symref)", ...REF_FOLDERS]),
     git(["worktree", "list", "--porcelain"]),
-    git(["config", "--list", "-z"]),
+    git(["config", "--list", "--show-origin", "-z"]),
     // It only adds to what refs show, and fails whole on one damaged entry.
     git([
       ...LOG,
@@ -46,17 +50,21 @@ export async function readRefs(git: GitRunner, shallow: boolean): Promise<RefsRe
   }
   for (const [index, [, sha = ""]] of [...heads.matchAll(/^HEAD (?!0+$)(\w+)$/gm)].entries())
     tips[`HEAD${index || ""}`] = sha;
-  const setting = (key: string) =>
-    config
-      .split("\0")
-      .findLast((entry) => entry.startsWith(`${key}\n`))
-      ?.slice(key.length + 1) || [];
+  const settings = [...config.matchAll(/([^\0]*)\0([^\0\n]*)\n?([^\0]*)\0/g)];
+  const setting = (key: string) => settings.findLast((entry) => entry[2] === key)?.[3] || [];
+  const configFiles = settings.flatMap(([, origin = "", key = "", value = ""]) => {
+    if (!origin.startsWith("file:")) return [];
+    const file = resolve(top, origin.slice("file:".length));
+    if (!/^include(?:if\..*)?\.path$/.test(key)) return file;
+    return [file, value.startsWith("~/") ? join(home, value.slice(2)) : resolve(dirname(file), value)];
+  });
   const entries = reflog.split("\0").map((entry) => /^(\w+) (\S+)@\{[^}]*\} (.*)/.exec(entry)?.slice(1));
   return {
     tips,
     defaultBranches: [...defaultBranches, "main", "master", "trunk", setting("init.defaultbranch"), "develop"].flat(),
     identity: [setting("user.email"), setting("user.name")].flat(),
     shallow,
+    configFiles: distinct(configFiles),
     ...localCommits(entries.filter((entry) => entry !== undefined)),
   };
 }
@@ -98,10 +106,11 @@ function commitsIn(output: string): Commit[] {
     .split("\0")
     .filter(Boolean)
     .map((record) => {
-      const [sha = "", parentList = "", authorName = "", authorEmail = "", authored, committed, subject = "", ...body] =
+      const [sha = "", parentList = "", authorName = "", authorEmail = "", authored, committed, ...rest] =
         record.split("\n");
+      const [committer = "", subject = "", ...body] = rest;
       const parents = parentList === "" ? [] : parentList.split(" ");
-      const merges = mergeNoteOf(subject, body.join("\n"), parents.length > 1);
+      const merges = mergeNoteOf(subject, body.join("\n"), parents.length > 1, committer);
       const [authoredAt, committedAt] = [Number(authored) * 1000 || 0, Number(committed) * 1000 || 0];
       return { sha, parents, authorName, authorEmail, authoredAt, committedAt, subject, ...(merges && { merges }) };
     });

@@ -12,6 +12,12 @@ const INHERITED =
 
 export class GitError extends UserError {}
 
+/** For a question that need not be answered. Any other failure is a fault, and is thrown on. */
+export function unlessGitFails(error: unknown): null {
+  if (error instanceof GitError) return null;
+  throw error;
+}
+
 export function gitRunner(folder: string, host: Host): GitRunner {
   const inherited = Object.entries(host.env).filter(([name]) => INHERITED.test(name));
   const env = { ...Object.fromEntries(inherited), ...OFFLINE, LC_ALL: "C" };
