@@ -1,19 +1,20 @@
 import { distinct, leastBy } from "../core/collections.js";
 import { isWithin } from "../core/period.js";
 import { NO_TOKENS, type Tokens } from "../core/tokens.js";
-import { Attribution, type Focus } from "../git/attribution/attribution.js";
+import { type Attributed, Attribution, type Focus } from "../git/attribution/attribution.js";
 import type { Allotment, Share } from "../git/attribution/shares.js";
 import type { Survey } from "../git/attribution/survey.js";
 import type { Books, Query } from "./books.js";
 import { allows, usageTest } from "./filter.js";
 import { UNATTRIBUTED } from "./project-names.js";
-import { priced, type Spend } from "./spend.js";
+import { plainSpend, priced, type Spend } from "./spend.js";
 
 export async function attributionOf(books: Books): Promise<Attribution> {
   return new Attribution({ ...books, disk: await books.disk(), authors: books.settings.authors });
 }
 
 export async function attributedSpend(books: Books, query: Query): Promise<Spend[]> {
+  if ((books.usage.latest() ?? Number.POSITIVE_INFINITY) < query.period.from) return [];
   return (await spendByLanding(books, query, await attributionOf(books), null)).spends;
 }
 
@@ -25,23 +26,27 @@ export async function spendByLanding(
   focus: Focus | null,
 ): Promise<{ spends: Spend[]; surveys: Survey[] }> {
   const isWanted = usageTest(books, filter);
-  const active = distinct(
-    books.usage
-      .slices(period)
-      .filter(isWanted)
-      .map(({ scope }) => scope),
-  );
-  const { allotments, surveys } = await attribution.attribute(active, focus);
-  const spends = allotments
+  const plain = plainSpend(books, { period, filter });
+  const attributed = await attribution.attribute(distinct(plain.map(({ usage }) => usage.scope)), focus);
+  const allotted = attributed.allotments
     .flatMap((allotment) => sharesOf(books, allotment))
-    .filter(({ usage, landing }) => {
-      if (!isWithin(period, usage.time) || !isWanted(usage)) return false;
-      return (
-        allows(filter.branches, landing?.branch ?? UNATTRIBUTED) &&
-        (!focus || landing?.project === focus.codebase.project)
-      );
-    });
-  return { spends, surveys: [...surveys.values()] };
+    .filter(({ usage }) => isWithin(period, usage.time) && isWanted(usage));
+  const spends = [...allotted, ...plain.flatMap((spend) => ifIdle(books, attributed, spend))].filter(
+    ({ landing }) =>
+      allows(filter.branches, landing?.branch ?? UNATTRIBUTED) &&
+      (!focus || landing?.project === focus.codebase.project),
+  );
+  return { spends, surveys: [...attributed.surveys.values()] };
+}
+
+/** An hour's requests land together, unless their branch was merged within it. */
+function ifIdle(books: Books, attributed: Attributed, spend: Spend): Spend[] {
+  const { usage } = spend;
+  const landing = attributed.idleLanding(usage.scope, usage.time);
+  if (!landing) return [];
+  if (landing.pull === null || landing.pull === attributed.idleLanding(usage.scope, usage.lastTime)?.pull)
+    return [{ ...spend, landing }];
+  return books.usage.requestsOf(usage).flatMap((request) => ifIdle(books, attributed, priced(books.pricer, request)));
 }
 
 /** Cost and tokens are split by weight. A request is counted whole, for the share that is furthest behind. */

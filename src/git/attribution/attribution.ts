@@ -5,12 +5,13 @@ import { editsSince, sightings } from "../../ledger/read/activity.js";
 import type { StoredScope } from "../../ledger/read/scopes.js";
 import type { UsageReader } from "../../ledger/read/usage.js";
 import type { ForgePull } from "../history/pull-requests.js";
+import type { Landing } from "../landing.js";
 import { GitError } from "../local/runner.js";
 import type { Disk } from "../repository.js";
 import type { CommitSighting } from "./claims.js";
 import { type Codebase, Codebases } from "./codebases.js";
 import { type LocatedEdit, SQUASH_WAIT_MS } from "./edit-matches.js";
-import { type Allotment, allot } from "./shares.js";
+import { type Allotment, allot, offCommits } from "./shares.js";
 import { type Survey, survey, type Traces } from "./survey.js";
 
 export interface AttributionSources {
@@ -31,7 +32,10 @@ export interface Focus {
 }
 
 export interface Attributed {
+  /** Of the sessions that edited or committed. */
   readonly allotments: readonly Allotment[];
+  /** For any other session, whose requests need not be told apart; else null. */
+  idleLanding(scope: StoredScope, time: number | null): Landing | null;
   readonly surveys: ReadonlyMap<Codebase, Survey>;
 }
 
@@ -109,9 +113,11 @@ export class Attribution {
       ({ scope }) => scope.sessionKey,
     );
     const allotments = [...groupBy(scopes, ({ sessionKey }) => sessionKey)].flatMap(([session, own]) =>
-      sessions.has(session) ? allot(usage.requestsIn(own), marks.get(session) ?? [], lookup) : [],
+      sessions.has(session) && marks.has(session) ? allot(usage.requestsIn(own), marks.get(session) ?? [], lookup) : [],
     );
-    return { allotments, surveys };
+    const idleLanding = (scope: StoredScope, time: number | null) =>
+      marks.has(scope.sessionKey) ? null : offCommits(lookup, scope, time);
+    return { allotments, idleLanding, surveys };
   }
 
   private locateEdits(since: number): Map<Codebase, LocatedEdit[]> {

@@ -24,6 +24,21 @@ export interface Surveys {
   ofScope(scope: StoredScope): Survey | null;
 }
 
+/** Where work lands that reached no commit. `pending` is an edit that it led to. */
+export function offCommits(surveys: Surveys, scope: StoredScope, time: number | null, pending?: Mark): Landing {
+  const own = surveys.ofScope(scope);
+  const survey = own ?? (pending ? surveys.of(pending.codebase) : null);
+  const branch = own ? scope.branch : null;
+  return {
+    project: survey?.codebase.project ?? null,
+    change: null,
+    branch,
+    pull: survey?.pullAt(branch, time) ?? null,
+    matchedBy: branch ? "branch" : null,
+    reason: !survey ? "outside a repository" : pending ? "not committed yet" : "no edits",
+  };
+}
+
 /** Each request of a session is in exactly one allotment. */
 export function allot(requests: readonly StoredRequest[], marks: readonly Mark[], surveys: Surveys): Allotment[] {
   const marksOf = groupBy(marks, ({ change }) => change);
@@ -48,23 +63,6 @@ export function allot(requests: readonly StoredRequest[], marks: readonly Mark[]
     });
   }
 
-  function offCommits({ outcome }: Stretch, { scope, time }: StoredRequest): Landing {
-    const pending = outcome.find(({ change }) => change === null);
-    const own = surveys.ofScope(scope);
-    const survey = own ?? (pending ? surveys.of(pending.codebase) : null);
-    const branch = own ? scope.branch : null;
-    const reason = !survey ? "outside a repository" : pending ? "not committed yet" : "no edits";
-    const pull = survey?.pullAt(branch, time) ?? null;
-    return {
-      project: survey?.codebase.project ?? null,
-      change: null,
-      branch,
-      pull,
-      matchedBy: branch ? "branch" : null,
-      reason,
-    };
-  }
-
   /** Earlier turns on another pull request's branch were for that one. */
   function wasForOtherWork(stretch: Stretch, shares: readonly Share[], here: Landing): boolean {
     if (stretch.outcome === stretch.marks || here.branch === null) return false;
@@ -80,8 +78,9 @@ export function allot(requests: readonly StoredRequest[], marks: readonly Mark[]
     [...groupBy(stretch.requests, ({ scope }) => scope)].flatMap(([scope, inScope]) => {
       const shares = onCommits(stretch, scope);
       const survey = surveys.ofScope(scope);
+      const pending = stretch.outcome.find(({ change }) => change === null);
       return [...groupBy(inScope, ({ time }) => survey?.pullAt(scope.branch, time)).values()].map((part) => {
-        const landing = offCommits(stretch, part[0] as StoredRequest);
+        const landing = offCommits(surveys, scope, part[0]?.time ?? null, pending);
         const isLanded = shares.length > 0 && !wasForOtherWork(stretch, shares, landing);
         return { requests: part, shares: isLanded ? shares : [{ landing, weight: 1 }] };
       });
