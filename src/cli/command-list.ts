@@ -29,6 +29,7 @@ export interface CommandSpec {
 const allProjects = () => new Option("--all-projects", "every project, not only this repository");
 const output = () => new Option("-o, --output <file>", "write to this file, not to standard output");
 const allowNetwork = () => new Option("--allow-network", "ask the GitHub CLI (gh) too");
+const AS_OF_FLAGS = REPORT_FLAGS.filter((flag) => flag !== "period" && flag !== "since");
 
 export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
   Spend: [
@@ -103,6 +104,22 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
       summary: "what a pull request cost",
       options: [new Option("--git-range <base...head>", "these commits, in place of a number"), allowNetwork()],
       load: () => import("./commands/pr.js"),
+    },
+  ],
+  Budgets: [
+    { usage: "budget", summary: "show, set or check budgets", flags: [] },
+    {
+      usage: "budget check",
+      summary: "exit with 0 within budget, 1 on a warning, 2 on a breach, 3 with nothing to judge",
+      flags: AS_OF_FLAGS,
+      options: [
+        new Option("--pr <number>", "judge this pull request by the pr budgets").argParser(wholeNumber),
+        new Option("--git-range <base...head>", "judge these commits by the pr budgets"),
+        new Option("--allow-empty", "pass when there is no budget or no data"),
+        new Option("--strict", "fail when some usage is unpriced"),
+        allowNetwork(),
+      ],
+      load: () => import("./commands/budget-check.js"),
     },
   ],
   Data: [

@@ -4,9 +4,10 @@ import { Calendar } from "../core/calendar.js";
 import type { Host } from "../core/host.js";
 import { pathWithin } from "../core/log-paths.js";
 import { UserError } from "../core/user-error.js";
+import { budgetsTable, plansTable, withProjectPaths } from "./budget-table.js";
 import { ratesTable, readRateFile } from "./rate-overrides.js";
 import { PROJECT_FILE } from "./settings.js";
-import { checked, readToml, table } from "./table-reader.js";
+import { checked, readToml, table, words } from "./table-reader.js";
 
 function succeeds(attempt: (text: string) => unknown): (text: string) => boolean {
   return (text) => {
@@ -19,7 +20,6 @@ function succeeds(attempt: (text: string) => unknown): (text: string) => boolean
   };
 }
 
-const words = v.pipe(v.string("must be text in quotes"), v.trim(), v.nonEmpty("must not be empty"));
 const address = v.pipe(words, v.regex(/^https?:\/\/\S+$/, "must be an http or https address"));
 const pathList = v.optional(v.array(words, 'must be a list, such as ["logs/llm.ndjson"]'));
 const isZone = succeeds((name) => new Calendar(name));
@@ -29,6 +29,8 @@ const configFile = table({
   timezone: v.optional(v.pipe(words, v.check(isZone, "must be a time zone, such as Europe/Paris"))),
   data_dir: v.optional(words),
   rates: v.optional(ratesTable),
+  budgets: v.optional(budgetsTable),
+  plans: v.optional(plansTable),
   feeds: v.optional(table({ genai_prices: v.optional(address), litellm: v.optional(address) })),
   paths: v.optional(table({ aider: pathList, cursor: pathList, ndjson: pathList })),
   git: v.optional(
@@ -73,5 +75,10 @@ export function readConfigFile(path: string, { trusted, home }: { trusted: boole
       `${path}: paths.${outside[0]} cannot lead outside the project.`,
       "Move it to your own config file. `spendlog doctor` shows where that is.",
     );
-  return { ...content, data_dir: content.data_dir && absolute(content.data_dir), paths: Object.fromEntries(paths) };
+  return {
+    ...content,
+    budgets: content.budgets && withProjectPaths(content.budgets, absolute),
+    data_dir: content.data_dir && absolute(content.data_dir),
+    paths: Object.fromEntries(paths),
+  };
 }

@@ -11,7 +11,7 @@ function isTable(value: unknown): value is Record<string, unknown> {
 }
 
 /** A number may stand in quotes, unless it could be read two ways, as "1,5" and "200.000" can. */
-function number(expected: string) {
+export function number(expected: string) {
   const isPlain = (text: string) => /^\d+(?:\.\d+)?$/.test(text) && !/^[1-9]\d{0,2}\.\d{3}$/.test(text);
   return v.pipe(
     v.unknown(),
@@ -20,7 +20,7 @@ function number(expected: string) {
   );
 }
 
-const amount = v.pipe(
+export const amount = v.pipe(
   number("a plain number such as 1.25"),
   v.finite("must be a finite number"),
   v.minValue(0, "must not be negative"),
@@ -55,7 +55,7 @@ const longContext = table({ above: threshold, ...rates });
 const speed = v.lazy((value) => (isTable(value) ? table(rates) : factor));
 
 /** TOML reads an unquoted gpt-5.5 as the key "5" inside the table "gpt-5". */
-function byName<Schema extends v.GenericSchema>(entry: Schema) {
+export function byName<Schema extends v.GenericSchema>(entry: Schema) {
   const splitName = (value: unknown) =>
     Object.entries(isTable(value) ? value : {}).flatMap(([name, inner]) =>
       Object.keys(isTable(inner) ? inner : {})

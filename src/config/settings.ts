@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import type { Host } from "../core/host.js";
 import { pathWithin } from "../core/log-paths.js";
+import { type BudgetSettings, budgetsOf } from "./budgets.js";
 import type { ConfigFile } from "./config-file.js";
 import type { RateOverrides } from "./rate-overrides.js";
 
@@ -16,6 +17,9 @@ export interface Settings {
   readonly timezone: string | undefined;
   /** Later ones win. */
   readonly rates: readonly RateOverrides[];
+  readonly budgets: BudgetSettings;
+  /** What a subscription costs a month, by source. */
+  readonly plans: Readonly<Record<string, number>>;
   readonly feeds: { readonly genaiPrices?: string; readonly litellm?: string };
   /** More places to look for logs, by source. */
   readonly paths: Readonly<Record<string, readonly string[]>>;
@@ -98,6 +102,8 @@ export function settingsOf(
     dataDir,
     timezone: flags.timezone ?? last((content) => content.timezone),
     rates: contents.flatMap((content) => content.rates ?? []),
+    budgets: budgetsOf(contents.flatMap((content) => content.budgets ?? [])),
+    plans: Object.assign({}, ...contents.map((content) => content.plans)),
     feeds: {
       genaiPrices: last((content) => content.feeds?.genai_prices),
       litellm: last((content) => content.feeds?.litellm),

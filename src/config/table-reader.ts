@@ -4,6 +4,8 @@ import * as v from "valibot";
 import { UserError } from "../core/user-error.js";
 import { readSavedText } from "./saved-text.js";
 
+export const words = v.pipe(v.string("must be text in quotes"), v.trim(), v.nonEmpty("must not be empty"));
+
 export function readToml(path: string): unknown {
   return parseToml(readSavedText(path), path);
 }

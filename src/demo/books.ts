@@ -7,6 +7,7 @@ import { enter } from "../ledger/write/entry.js";
 import { rowsOf } from "../ledger/write/rows.js";
 import type { Books } from "../reports/books.js";
 import { booksOf } from "../reports/open-books.js";
+import { withDemoBudgets } from "./budgets.js";
 import { DEMO_HOME, MAIN_PROJECT } from "./cast.js";
 import { demoDisk } from "./repository.js";
 import { tellStory } from "./story.js";
@@ -28,5 +29,5 @@ export function demoBooks(host: Host, settings: Settings, calendar: Calendar): B
   });
   const cwd = `${DEMO_HOME}/${MAIN_PROJECT.name}`;
   const demoHost = { home: DEMO_HOME, cwd, platform: host.platform, env: {}, now: () => now };
-  return booksOf(ledger, demoHost, settings, calendar, demoDisk(repositories));
+  return booksOf(ledger, demoHost, withDemoBudgets(settings), calendar, demoDisk(repositories));
 }

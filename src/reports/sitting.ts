@@ -23,13 +23,16 @@ export interface ReportChoice extends PeriodChoice, SettingFlags {
 export function queryOf(choice: ReportChoice, defaultPeriod: string, calendar: Calendar, host: Host): Query {
   const period = resolvePeriod(choice, defaultPeriod, calendar, host.now());
   const { project = [], source = [], model = [], branch = [], user = [], tag = [] } = choice;
-  const ids = SOURCES.map(({ id }) => id);
-  const sources = source.map((typed) => {
-    const id = ids.find((each) => each === typed.toLowerCase() || each.startsWith(`${typed.toLowerCase()}-`));
-    if (id) return id;
-    throw new UserError(`--source: "${typed}" is not a source.`, `Use ${ids.join(", ")}.`);
-  });
+  const sources = source.map((typed) => sourceNamed(typed, "--source"));
   return { period, filter: { projects: project, sources, models: model, branches: branch, users: user, tags: tag } };
+}
+
+/** A source's id, from it or its first word. `where` is where it was typed. */
+export function sourceNamed(typed: string, where: string): string {
+  const ids = SOURCES.map(({ id }) => id);
+  const id = ids.find((each) => each === typed.toLowerCase() || each.startsWith(`${typed.toLowerCase()}-`));
+  if (id) return id;
+  throw new UserError(`${where}: "${typed}" is not a source.`, `Use ${ids.join(", ")}.`);
 }
 
 /** One use of the ledger, from its opening to its close. */

@@ -116,6 +116,15 @@ function withoutRefPrefix(name: string): string {
 }
 
 export async function pull(books: Books, query: Query, number: number, allowNetwork = false): Promise<PullReport> {
+  const { found, survey, members, own } = await pullSpend(books, query, number, allowNetwork);
+  return reportOf(books, query.period, own, {
+    ...pullFields(found),
+    ...(await receiptOf(books, survey, members, own)),
+  });
+}
+
+/** `own` is the pull request's spend, which its budgets judge too. */
+export async function pullSpend(books: Books, query: Query, number: number, allowNetwork = false) {
   const { codebase, read } = await openCodebase(books, query);
   const forgePulls = allowNetwork ? await forgePullsOf(books, codebase, number) : [];
   let { spends, survey } = await read({ forgePulls });
@@ -132,14 +141,16 @@ export async function pull(books: Books, query: Query, number: number, allowNetw
     );
   }
   const own = spends.filter(({ landing }) => landing?.pull === found);
-  return reportOf(books, query.period, own, {
-    ...pullFields(found),
-    ...(await receiptOf(books, survey, members, own)),
-  });
+  return { found, survey, members, own };
+}
+
+export async function gitRange(books: Books, query: Query, range: string): Promise<RangeReport> {
+  const { survey, members, own } = await rangeSpend(books, query, range);
+  return reportOf(books, query.period, own, { range, ...(await receiptOf(books, survey, members, own)) });
 }
 
 /** As in a pull request, `a...b` and `a..b` both mean what b adds to a. */
-export async function gitRange(books: Books, query: Query, range: string): Promise<RangeReport> {
+export async function rangeSpend(books: Books, query: Query, range: string) {
   const { codebase, repository, read } = await openCodebase(books, query);
   const ends = /^(.*?)\.{2,3}(.*)$/
     .exec(range)
@@ -179,5 +190,5 @@ export async function gitRange(books: Books, query: Query, range: string): Promi
   });
   if (shas.length === 0)
     books.warnings.add(`${range} holds no commits. If the branch is merged, use \`spendlog branch\`.`);
-  return reportOf(books, query.period, own, { range, ...(await receiptOf(books, survey, [...members], own)) });
+  return { survey, members: [...members], own };
 }

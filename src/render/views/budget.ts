@@ -1,0 +1,107 @@
+import type { BudgetStatus } from "../../budget/verdict.js";
+import { counted, listed, withCommas } from "../../core/words.js";
+import type { BudgetCheck, BudgetRow } from "../../reports/budget-check.js";
+import { type Block, type ColumnOf, type SheetCell, type Styled, tableOf, type View } from "../document.js";
+import { bar, cost, dollars, NONE, percent } from "../figures.js";
+import { sheetOf, titleOf, withNotes } from "./parts.js";
+
+const GAUGE_WIDTH = 10;
+const STATUS: Readonly<Record<BudgetStatus, Styled>> = {
+  ok: { text: "ok", tone: "good" },
+  warning: { text: "warning", tone: "warning" },
+  breach: { text: "breach", tone: "bad" },
+};
+
+export function checkView(report: BudgetCheck): View {
+  const { pr, range, budgets, notJudged, empty } = report;
+  const work = pr === null ? range : `pull request #${pr}`;
+  const title = titleOf(
+    `Budget check${work === null ? "" : ` of ${work}`}: ${empty ? "nothing judged" : report.status}`,
+    report,
+  );
+  const others = `Not judged: ${listed(notJudged, 20)}. That takes a check ${work === null ? "with" : "without"} \`--pr\` or \`--git-range\`.`;
+  // A job summary keeps no stderr.
+  const why = report.warnings.filter((warning) => warning.startsWith("Nothing was judged"));
+  return {
+    blocks: () =>
+      empty
+        ? [title, ...why.map((text): Block => ({ kind: "paragraph", text }))]
+        : withNotes([title, tableOf(budgets, gaugeColumns()), ...alarms(budgets)], report.totals, [
+            ...scopeNotes(budgets),
+            ...(notJudged.length > 0 ? [others] : []),
+          ]),
+    sheet: () => sheetOf(budgets, BUDGET_FIELDS),
+  };
+}
+
+const BUDGET_FIELDS: Readonly<Record<string, (row: BudgetRow) => SheetCell>> = {
+  name: ({ name }) => name,
+  limit: ({ limit }) => limit,
+  spent: ({ spent, unit, evidence }) => (unit === "usd" && evidence === "unsupported" ? null : spent),
+  status: ({ status }) => status,
+  unit: ({ unit }) => unit,
+  since: ({ since }) => since,
+  until: ({ until }) => until,
+  session: ({ session }) => session,
+};
+
+function quantity(amount: number, { unit }: Pick<BudgetRow, "unit">): string {
+  return unit === "usd" ? dollars(amount) : counted(Math.round(amount), unit.slice(0, -1));
+}
+
+function spentText(row: BudgetRow): string {
+  return row.unit === "usd" ? cost(row) : withCommas(row.spent);
+}
+
+function shareOf({ spent, limit, unit, evidence }: BudgetRow): number | null {
+  return limit === 0 || (unit === "usd" && evidence === "unsupported") ? null : spent / limit;
+}
+
+function gaugeColumns<Row extends BudgetRow>(): ColumnOf<Row>[] {
+  const gauge = (row: Row) =>
+    bar(shareOf(row) ?? Number(row.status === "breach"), GAUGE_WIDTH).padEnd(GAUGE_WIDTH, "·");
+  return [
+    { title: "Budget", shrink: "cut", least: 12, cell: ({ name }) => name },
+    { title: "Spent", align: "right", cell: spentText },
+    { title: "Limit", align: "right", cell: (row) => quantity(row.limit, row) },
+    { title: "Used", align: "right", spare: 3, cell: (row) => (row.limit === 0 ? NONE : percent(shareOf(row))) },
+    { title: "", picture: true, spare: 2, cell: (row) => ({ ...STATUS[row.status], text: gauge(row) }) },
+    { title: "Status", cell: ({ status }) => STATUS[status] },
+  ];
+}
+
+/** One sentence on a budget that is not ok. */
+export function alarmOf(row: BudgetRow): string {
+  const { name, spent, limit, status } = row;
+  if (limit === 0) return `The ${name} budget allows nothing, and has ${counted(row.requests, "request")}.`;
+  const used = `${spentText(row)} of ${quantity(limit, row)}`;
+  return status === "breach"
+    ? `The ${name} budget is over by ${quantity(spent - limit, row)}: ${used}.`
+    : `The ${name} budget has ${quantity(limit - spent, row)} left: ${used} is used.`;
+}
+
+function alarms(rows: readonly BudgetRow[]): Block[] {
+  return rows
+    .filter(({ status }) => status !== "ok")
+    .map((row) => ({ kind: "paragraph", text: { ...STATUS[row.status], text: alarmOf(row) } }));
+}
+
+/** What each budget counts, where its name does not say. */
+function scopeNotes(rows: readonly BudgetRow[]): string[] {
+  return rows.flatMap(({ name, scope, session, span, since, until }) => {
+    const { projects, sources, models, users, tags } = scope;
+    const lists = {
+      project: projects,
+      source: sources,
+      model: models,
+      user: users,
+      tag: tags.map((tag) => tag.join("=")),
+    };
+    const parts = [
+      ...Object.entries(lists).map(([key, values]) => values.length > 0 && `${key} ${values.join(" or ")}`),
+      span === "monthly" && !since?.endsWith("-01") && `${since} to ${until}`,
+      session !== null && `the day's heaviest session, ${session}`,
+    ].filter(Boolean);
+    return parts.length > 0 ? [`${name} counts ${parts.join(", ")}.`] : [];
+  });
+}
