@@ -184,7 +184,8 @@ function costIn(layers: readonly Fields[]): Money | null {
   const currency = firstOf([parts, ...layers], ["currency"]);
   if (currency && !/usd$/i.test(cost.name) && nameIn(currency)?.toUpperCase() !== "USD")
     throw refusal(currency, "is not USD", "Give the cost in US dollars, or leave it out.");
-  return fromDollars(amountIn(cost, /^(?:US)?\$|^USD|(?:\$|USD)$/i, MAX_DOLLARS));
+  const dollars = amountIn(cost, /^(?:US)?\$|^USD|(?:\$|USD)$/i, MAX_DOLLARS);
+  return dollars === undefined ? null : fromDollars(dollars);
 }
 
 /** An object, or a list of "key=value", "key:value" and plain words. */

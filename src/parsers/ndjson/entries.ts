@@ -13,16 +13,23 @@ export interface Entry {
 }
 
 /** Lines above the first record with nothing of JSON in them. */
-const TITLE = String.raw`(?:[^{}[\]"\n]*\n)*`;
+const TITLE = String.raw`(?:[^{}[\]"\n]*\n){0,20}`;
 const OPENS_RECORD = new RegExp(String.raw`^${TITLE}\s*(?:\[\s*)?(?:\{\s*["'}]|\]\s*$)`);
 /** An array, or an object whose fields go on below its first line. */
 const OPENS_DOCUMENT = new RegExp(String.raw`^${TITLE}\s*(?:\[\s*\{|\{[ \t]*\n|\{[^\n]*[,{[][ \t]*\n[ \t]*")`);
 // biome-ignore lint/suspicious/noControlCharactersInRegex: truncation leaves NULs, and some writers mark records or the end
 const FILLER = /[\s,[\]\0\x1a\x1e]/;
-const COMMENT = /^\s*(?:#|\/\/)/;
+const COMMENT = /^\s*(?:#|\/\/|```)/;
+/** A string, to be passed over; a number as only Python writes it; or a comma before a closing bracket. */
+const NEARLY_JSON = /("[^"\\]*(?:\\.[^"\\]*)*")|(-?Infinity|NaN)|,(?=\s*[}\]])/g;
 
 export function holdsRecords(head: string): boolean {
   return OPENS_RECORD.test(head);
+}
+
+function lenientRecord(text: string): JsonObject | null {
+  const repaired = () => text.replace(NEARLY_JSON, (_, quoted, number) => quoted ?? (number ? "null" : ""));
+  return parseRecord(text) ?? parseRecord(repaired());
 }
 
 /** Finds the objects in lines of text: one or more a line, or in a document, spread over many. */
@@ -85,7 +92,7 @@ export class EntryFinder {
       else if (character === "}" && --this.depth === 0) {
         const { text: above, ...opened } = this.open;
         this.open = null;
-        yield { ...opened, record: parseRecord(above + text.slice(start, at + 1)) ?? "bad-line" };
+        yield { ...opened, record: lenientRecord(above + text.slice(start, at + 1)) ?? "bad-line" };
       }
     }
     if (this.open) this.open.text += `${text.slice(start)}\n`;

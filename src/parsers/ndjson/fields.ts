@@ -100,9 +100,10 @@ export function countIn(field: Field | undefined): number | undefined {
   throw refusal(field, "is not a count", "Write a whole number from 0 up, with no separators, such as 1200.");
 }
 
-/** A number from 0 to `most`, perhaps in quotes with its unit. "1,234" could be either size. */
-export function amountIn(field: Field, unit: RegExp, most: number): number {
+/** A number from 0 to `most`, perhaps in quotes with its unit. "1,234" could be either size; "n/a" is none. */
+export function amountIn(field: Field, unit: RegExp, most: number): number | undefined {
   let { value } = field;
+  if (typeof value !== "object" && /^(?:n\/?a|nan|none|null|-)$/i.test(String(value))) return undefined;
   if (typeof value === "string") {
     const bare = value.replace(unit, "").trim();
     const decimal = /^[1-9]\d{0,2},\d{3}$/.test(bare)

@@ -1,4 +1,3 @@
-import { compareText } from "../../core/collections.js";
 import type { EventTime, Fingerprint } from "../../core/events.js";
 import { fingerprint } from "../../core/fingerprint.js";
 import { totalTokens } from "../../core/tokens.js";
@@ -8,6 +7,8 @@ import type { Call } from "./call.js";
 // The ledger keeps these keys, so what goes into them must never change.
 
 const REMEMBERED = 1000;
+/** Anything deeper is left out of a digest, so that no line can overflow the stack. */
+const MAX_DEPTH = 64;
 
 /** A long id is taken to be unique everywhere. A short one may be a counter. */
 export function isUniqueId(id: string): boolean {
@@ -26,9 +27,15 @@ export function keyOfCall({ requestId, responseId, project, time, tokens }: Call
 
 /** The same however the record is spaced, encoded or ordered. */
 export function digestOf(record: unknown): Fingerprint {
-  const sorted = (_: string, value: unknown) =>
-    isObject(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => compareText(a, b))) : value;
-  return fingerprint(JSON.stringify(record, sorted));
+  return fingerprint(JSON.stringify(sorted(record, MAX_DEPTH)));
+}
+
+function sorted(value: unknown, depth: number): unknown {
+  if (typeof value !== "object" || value === null) return value;
+  if (depth === 0) return null;
+  if (!isObject(value)) return (value as unknown[]).map((item) => sorted(item, depth - 1));
+  const names = Object.keys(value).sort();
+  return ["{", ...names.map((name) => [name, sorted(value[name], depth - 1)])];
 }
 
 export interface SavedRepeats {
