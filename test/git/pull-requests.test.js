@@ -89,6 +89,14 @@ describe("a merged pull request, with its branch deleted", () => {
     expect(shop.prs()).toEqual({ "#7": "$127 a:sha" });
   });
 
+  test("is known on any branch when GitHub wrote its squash", () => {
+    const { shop } = withCart();
+    shop.branch("big-feature");
+    shop.repo.git(["merge", "--squash", "cart"]);
+    shop.repo.git(["commit", "-m", SQUASH_7], at("12:00"), { GIT_COMMITTER_EMAIL: "noreply@github.com" });
+    expect(shop.prs()).toEqual({ "#7": "$15 a:sha" });
+  });
+
   test("keeps its cost when its target branch is released by another", () => {
     const { shop } = withCart();
     shop.branch("develop");
@@ -164,6 +172,18 @@ describe("a squash and its originals are one spend", () => {
     shop.repo.git(["branch", "-D", "cart"]);
     prune(shop.repo);
     expect(shop.prs()).toEqual({ "#7": "$7 a:files review:branch" });
+  });
+
+  test("in a period that holds only the end of a long branch", () => {
+    const shop = workshop();
+    shop.branch("cart");
+    shop.session("a").asks("10:00").edits("cart.js", 1).edits("price.js", 2);
+    byHand(shop.repo, "One", "10:05");
+    shop.session("b").asks("25 10:00").edits("tax.js", 4);
+    byHand(shop.repo, "Two", "25 10:05");
+    squash(shop.repo, "cart", "Shopping cart (#7)", "25 12:00");
+    expect(shop.json(["pr", "7", "--since", "2026-06-25"]).totals.cost).toBe(4);
+    expect(shop.json(["pr", "7"]).totals.cost).toBe(7);
   });
 
   test("when the forge wrote the squash under the user's other address", () => {

@@ -9,7 +9,7 @@ import type { Landing } from "../landing.js";
 import { GitError } from "../local/runner.js";
 import type { Disk } from "../repository.js";
 import type { CommitSighting } from "./claims.js";
-import { type Codebase, Codebases } from "./codebases.js";
+import { type Codebase, Codebases, USUAL_DEFAULT } from "./codebases.js";
 import { type LocatedEdit, SQUASH_WAIT_MS } from "./edit-matches.js";
 import { type Allotment, allot, offCommits } from "./shares.js";
 import { type Survey, survey, type Traces } from "./survey.js";
@@ -66,7 +66,7 @@ export class Attribution {
     const homes = hasOrphan ? codebases.onDisk() : distinct(scopes.map((scope) => codebases.ofScope(scope)));
     for (const codebase of focus ? [focus.codebase] : homes) await codebases.adoptInto(codebase);
 
-    const edits = this.locateEdits(usage.earliestIn(scopes) - SQUASH_WAIT_MS);
+    const edits = this.locateEdits(this.startOfWork(scopes) - SQUASH_WAIT_MS);
     const commits = groupBy(this.commits, ({ scope }) => codebases.ofScope(scope));
     const pulls = groupBy(sightings(ledger, usage.scopes, "pull-request"), ({ scope }) => codebases.ofScope(scope));
     const visits = [
@@ -118,6 +118,19 @@ export class Attribution {
     const idleLanding = (scope: StoredScope, time: number | null) =>
       marks.has(scope.sessionKey) ? null : offCommits(lookup, scope, time);
     return { allotments, idleLanding, surveys };
+  }
+
+  /** A squash is recognised by all the files of its branch, so the branch's earlier sessions count too. */
+  private startOfWork(scopes: readonly StoredScope[]): number {
+    const { usage } = this.sources;
+    const branches = new Set(
+      distinct(scopes.map(({ branch }) => branch)).filter((branch) => !USUAL_DEFAULT.test(branch)),
+    );
+    const projects = branches.size > 0 ? distinct(scopes.map(({ place }) => place?.project)) : [];
+    return usage.scopes
+      .uses(projects)
+      .filter(({ branch }) => branches.has(branch ?? ""))
+      .reduce((first, { since }) => Math.min(first, since ?? first), usage.earliestIn(scopes));
   }
 
   private locateEdits(since: number): Map<Codebase, LocatedEdit[]> {

@@ -25,6 +25,8 @@ export interface FileLocation {
   readonly path: string;
 }
 
+export const USUAL_DEFAULT = /^(?:main|master|trunk|develop)$/;
+
 /** Says which codebase a folder or a file in the logs belongs to. */
 export class Codebases {
   /** The one that the command was run in. */
@@ -121,7 +123,7 @@ export class Codebases {
   private wasWorktreeBeside(project: string, { project: main }: Codebase): boolean {
     if (!project.startsWith(main) || !/^[-_.+]/.test(project.slice(main.length))) return false;
     const branches = distinct(this.scopes.uses([project]).map(({ branch }) => branch));
-    return branches.length > 0 && !branches.some((branch) => /^(?:main|master|trunk|develop)$/.test(branch));
+    return branches.length > 0 && !branches.some((branch) => USUAL_DEFAULT.test(branch));
   }
 
   private identify(project: string): Codebase | null {

@@ -1,4 +1,4 @@
-import { distinct, groupBy } from "../../core/collections.js";
+import { countWhile, distinct, groupBy } from "../../core/collections.js";
 import type { StoredEdit } from "../../ledger/read/activity.js";
 import type { History } from "../history/history.js";
 import { isSquash } from "../history/rewrites.js";
@@ -69,6 +69,8 @@ class EditMatcher {
   /** Edits whose file was committed without them, so perhaps thrown away. */
   private readonly passedOver = new Set<LocatedEdit>();
   private readonly sessionsOf = new Map<Change, Set<string>>();
+  /** For each file: how many of its edits the replay has reached, and those of them that are not taken. */
+  private readonly queues = new Map<string, { reached: number; waiting: LocatedEdit[] }>();
   private readonly byFile: Map<string, LocatedEdit[]>;
   private readonly bySession: Map<string, LocatedEdit[]>;
   private readonly byTurn: Map<string, LocatedEdit[]>;
@@ -95,9 +97,7 @@ class EditMatcher {
       );
       return;
     }
-    const waiting = this.editsTo(capture, time - SQUASH_WAIT_MS).filter(
-      (edit) => !this.matches.has(edit) && this.fits(edit, capture),
-    );
+    const waiting = [...files].flatMap((file) => this.waitingIn(file, time)).filter((edit) => this.fits(edit, capture));
     const bids = [...groupBy(waiting, sessionOf)].map(([session, edits]) => this.bid(session, edits, capture));
     const named = new Set(bids.filter((bid) => bid.isMaker || isPlausible(bid, [])).flatMap((bid) => [...bid.files]));
     if (named.size < files.size / 2) bids.push(...this.sweeps(capture));
@@ -139,6 +139,19 @@ class EditMatcher {
       this.takenAt.set(edit, time);
       this.sessionsOf.set(change, (this.sessionsOf.get(change) ?? new Set<string>()).add(sessionOf(edit)));
     }
+  }
+
+  /** Times must not go back. Some files are in nearly every commit, so their edits are not searched each time. */
+  private waitingIn(file: string, time: number): LocatedEdit[] {
+    const edits = this.byFile.get(file);
+    if (!edits) return [];
+    const queue = this.queues.get(file) ?? { reached: 0, waiting: [] };
+    const reached = countWhile(edits, (edit) => edit.time < time);
+    const waiting = [...queue.waiting, ...edits.slice(queue.reached, reached)].filter(
+      (edit) => !this.matches.has(edit) && edit.time >= time - SQUASH_WAIT_MS,
+    );
+    this.queues.set(file, { reached, waiting });
+    return waiting;
   }
 
   private editsTo({ files, time }: Capture, since: number): LocatedEdit[] {

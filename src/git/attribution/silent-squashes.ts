@@ -1,4 +1,4 @@
-import { groupBy, leastBy } from "../../core/collections.js";
+import { distinct, groupBy, leastBy } from "../../core/collections.js";
 import type { History } from "../history/history.js";
 import { haveSameAuthor, isMerge, isSquash, joinSquash, writtenAt } from "../history/rewrites.js";
 import type { Change } from "../landing.js";
@@ -40,17 +40,23 @@ export function traceSilentSquashes(history: History, { filesOf, sessionsOf }: C
     const last = originals.at(-1) as Change;
     const files = new Set(originals.flatMap((change) => [...filesOf(change)]));
     const sessions = new Set(originals.flatMap((change) => [...sessionsOf(change)]));
-    const later = [...files].flatMap((file) =>
-      between(byFile.get(file), writtenAt, last.authoredAt - 1000, last.authoredAt + wait),
+    // An heir has most of the files, so it has one of the rarest.
+    const rarest = [...files]
+      .map((file) => byFile.get(file) ?? [])
+      .sort((a, b) => a.length - b.length)
+      .slice(0, Math.floor(files.size * (1 - LIKENESS)) + 1);
+    const later = rarest.flatMap((changes) =>
+      between(changes, writtenAt, last.authoredAt - 1000, last.authoredAt + wait),
     );
-    const heirs = [...groupBy(later, (heir) => heir)].filter(([heir, { length: shared }]) => {
+    const heirs = distinct(later).filter((heir) => {
+      const shared = [...filesOf(heir)].filter((file) => files.has(file)).length;
       if (!holds(heir, { kept: shared / files.size, likeness: shared / (filesOf(heir).size + files.size - shared) }))
         return false;
       const others = [...sessionsOf(heir)];
       const isOthersWork = others.length > 0 && !others.some((session) => sessions.has(session));
       return !isOthersWork && (last.copies.length === 0 || haveSameAuthor(last, heir));
     });
-    return leastBy(heirs, ([heir]) => writtenAt(heir))?.[0];
+    return leastBy(heirs, writtenAt);
   }
 
   const merged = groupBy(
