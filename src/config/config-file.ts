@@ -33,6 +33,7 @@ const configFile = table({
   plans: v.optional(plansTable),
   feeds: v.optional(table({ genai_prices: v.optional(address), litellm: v.optional(address) })),
   paths: v.optional(table({ aider: pathList, cursor: pathList, ndjson: pathList })),
+  team: v.optional(table({ user: v.optional(words) })),
   git: v.optional(
     table({
       authors: v.optional(v.array(words, 'must be a list, such as ["me@example.com"]')),
@@ -43,8 +44,8 @@ const configFile = table({
 
 export type ConfigFile = v.InferOutput<typeof configFile>;
 
-/** A repository's file comes from whoever can commit, so it names no address and no place to write. */
-const TRUSTED_KEYS = ["data_dir", "feeds"] as const;
+/** A repository's file comes from whoever can commit, so it names no address, no user and no place to write. */
+const TRUSTED_KEYS = ["data_dir", "feeds", "team"] as const;
 
 /** The config files, then a rate file, weakest first. */
 export function readContents({ home, cwd }: Host, files: readonly string[], rateFile?: string): ConfigFile[] {

@@ -26,6 +26,8 @@ export interface Settings {
   /** Your other author emails and names, besides those in git's config. */
   readonly authors: readonly string[];
   readonly ticketPattern: string | undefined;
+  /** Your name in a team's reports, in place of git's user.email. */
+  readonly user: string | undefined;
 }
 
 export interface SettingFlags {
@@ -111,6 +113,7 @@ export function settingsOf(
     paths: mergedPaths([{ paths: { ndjson: [trackedFile(dataDir)] } }, ...contents]),
     authors: contents.flatMap((content) => content.git?.authors ?? []),
     ticketPattern: last((content) => content.git?.ticket_pattern),
+    user: last((content) => content.team?.user),
   };
 }
 

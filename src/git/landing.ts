@@ -1,10 +1,11 @@
+import type { Fingerprint } from "../core/events.js";
 import type { Commit } from "./repository.js";
 
 /** What ties spend to a commit, strongest first. A branch alone ties it to a branch and its pull request. */
 export const MATCHES = ["sha", "subject", "squash", "files", "branch"] as const;
 export type Match = (typeof MATCHES)[number];
 
-export const REASONS = ["not committed yet", "no edits", "outside a repository"] as const;
+export const REASONS = ["not committed yet", "no edits", "outside a repository", "in another repository"] as const;
 export type Reason = (typeof REASONS)[number];
 
 export function strongest(matches: Iterable<Match | null | undefined>): Match | null {
@@ -56,4 +57,22 @@ export interface Landing {
   readonly matchedBy: Match | null;
   /** Why there is no commit. */
   readonly reason: Reason | null;
+}
+
+/** Enough to find a commit in another clone, also once it has been rebased or squashed. */
+export interface CommitLink {
+  /** Abbreviated when the commit is known only from a log. */
+  readonly sha: string;
+  readonly authoredAt: number;
+  readonly subjectFingerprint: Fingerprint | null;
+  /** The subject is so short that others may have written it too. */
+  readonly terse: boolean;
+}
+
+/** A share of a request and its landing, in a form that can go to another machine. */
+export interface ShareLink extends Pick<Landing, "branch" | "matchedBy" | "reason"> {
+  /** A whole number. The share is this over the sum of the request's weights. */
+  readonly weight: number;
+  readonly commit: CommitLink | null;
+  readonly pull: number | null;
 }

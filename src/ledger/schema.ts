@@ -14,7 +14,9 @@ CREATE TABLE logs (
   modified REAL,
   parser_version INTEGER NOT NULL,
   offset INTEGER NOT NULL DEFAULT 0,
-  seal TEXT NOT NULL DEFAULT ''
+  seal TEXT NOT NULL DEFAULT '',
+  -- It stands for another machine, whose id is its path.
+  pulled INTEGER NOT NULL DEFAULT 0
 ) STRICT;
 CREATE UNIQUE INDEX logs_by_path ON logs (source, path) WHERE NOT retired;
 

@@ -95,7 +95,17 @@ function usageOf({ service, grade, tokens, webSearches, cost, time: stated }: Ca
   const [time, prompt] = [stated ?? Date.now(), promptTokens(tokens)];
   const statedBasis = cost === null ? null : "charge";
   return {
-    scope: { id: 0, source: "", session: "", sessionKey: "", thread: null, agent: null, branch: null, place: null },
+    scope: {
+      id: 0,
+      source: "",
+      session: "",
+      sessionKey: "",
+      thread: null,
+      agent: null,
+      branch: null,
+      place: null,
+      pulled: false,
+    },
     service: {
       ...service,
       id: 0,

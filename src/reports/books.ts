@@ -4,7 +4,7 @@ import type { Host } from "../core/host.js";
 import type { Period } from "../core/period.js";
 import type { Disk } from "../git/repository.js";
 import type { Ledger } from "../ledger/ledger.js";
-import type { UsageReader } from "../ledger/read/usage.js";
+import type { Usage, UsageReader } from "../ledger/read/usage.js";
 import type { Pricer } from "../pricing/pricer.js";
 import type { ProjectNames } from "./project-names.js";
 
@@ -17,6 +17,8 @@ export interface Books {
   readonly usage: UsageReader;
   readonly projects: ProjectNames;
   readonly pricer: Pricer;
+  /** A request's own user, else this machine's. It may start git, so ask only when users matter. */
+  userOf(usage: Usage): string | null;
   /** Loaded only by reports that need git. */
   disk(): Promise<Disk>;
   /** Reports add to these as they go. */

@@ -40,7 +40,7 @@ export const DIMENSIONS = {
   model: by(({ usage }, { pricer }) => pricer.modelName(usage.service.model)),
   provider: by(({ usage }) => usage.service.provider),
   tier: by(({ usage }) => usage.service.speed),
-  user: by(({ usage }) => usage.service.user),
+  user: by(({ usage }, books) => books.userOf(usage)),
   branch: by(({ landing }) => landing?.branch, true),
   commit: by(({ landing }) => landing?.change?.sha, true),
   // Numbers repeat between repositories.

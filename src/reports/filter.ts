@@ -31,12 +31,13 @@ export function usageTest(books: Books, filter: Filter): (usage: Usage) => boole
   });
   const tagKeys = filter.tags.map(([key]) => key);
   const isServed = memoized(
-    ({ model, user, tags }: StoredService) =>
+    ({ model, tags }: StoredService) =>
       (models.length === 0 || models.some((test) => test(model))) &&
-      allows(filter.users, user ?? UNATTRIBUTED) &&
       tagKeys.every((key) => filter.tags.some((tag) => tag[0] === key && tag[1] === tags[key])),
   );
-  return ({ scope, service }) => isInScope(scope) && isServed(service);
+  const isByUser = (usage: Usage) =>
+    filter.users.length === 0 || filter.users.includes(books.userOf(usage) ?? UNATTRIBUTED);
+  return (usage) => isInScope(usage.scope) && isServed(usage.service) && isByUser(usage);
 }
 
 export function allows(wanted: readonly string[], value: string): boolean {

@@ -3,6 +3,7 @@ import { Calendar } from "../core/calendar.js";
 import { memoized } from "../core/collections.js";
 import type { Host } from "../core/host.js";
 import { counted } from "../core/words.js";
+import { emailFinder } from "../git/local/identity.js";
 import type { Disk } from "../git/repository.js";
 import type { Ledger } from "../ledger/ledger.js";
 import { checkoutAround } from "../ledger/places/checkout.js";
@@ -33,6 +34,7 @@ export function booksOf(ledger: Ledger, host: Host, settings: Settings, calendar
   const openDisk = memoized(
     async () => disk ?? (await import("../git/local/disk.js")).localDisk(host, settings.dataDir),
   );
+  const emailIn = disk ? () => null : emailFinder(host);
   return {
     host,
     settings,
@@ -44,6 +46,7 @@ export function booksOf(ledger: Ledger, host: Host, settings: Settings, calendar
       [...usage.scopes.places.values()],
       (folder) => (disk ?? { checkoutAround }).checkoutAround(folder)?.project,
     ),
+    userOf: ({ service, scope }) => service.user ?? settings.user ?? emailIn(scope.place?.project),
     disk: () => openDisk(null),
     warnings: new Set(pricer.warnings),
   };

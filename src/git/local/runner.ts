@@ -18,9 +18,13 @@ export function unlessGitFails(error: unknown): null {
   throw error;
 }
 
-export function gitRunner(folder: string, host: Host): GitRunner {
+export function offlineEnvironment(host: Host): Host["env"] {
   const inherited = Object.entries(host.env).filter(([name]) => INHERITED.test(name));
-  const env = { ...Object.fromEntries(inherited), ...OFFLINE, LC_ALL: "C" };
+  return { ...Object.fromEntries(inherited), ...OFFLINE, LC_ALL: "C" };
+}
+
+export function gitRunner(folder: string, host: Host): GitRunner {
+  const env = offlineEnvironment(host);
   return async (args, input) => {
     const { simpleGit } = await import("simple-git");
     try {

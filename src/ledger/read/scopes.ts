@@ -14,6 +14,8 @@ export interface StoredScope {
   readonly agent: string | null;
   readonly branch: string | null;
   readonly place: Place | null;
+  /** From another machine: requests only, with no activity and no subagents told apart. */
+  readonly pulled: boolean;
 }
 
 export interface Place {
@@ -42,6 +44,7 @@ type Row = [
   agent: string | null,
   branch: string | null,
   place: number | null,
+  pulled: number,
 ];
 
 /** Loads each scope once, so that they can be compared by identity. */
@@ -93,13 +96,13 @@ export class Scopes {
 
   private where(condition: string, ...values: unknown[]): StoredScope[] {
     const rows = this.ledger.sql<Row>(
-      `SELECT scopes.id, source, session, name, agent, branch, place
+      `SELECT scopes.id, source, session, name, agent, branch, place, (SELECT pulled FROM logs WHERE logs.id = log)
        FROM scopes JOIN threads ON threads.id = thread WHERE ${condition}`,
     );
     return rows
       .raw()
       .all(...values)
-      .map(([id, source, session, thread, agent, branch, place]) => {
+      .map(([id, source, session, thread, agent, branch, place, pulled]) => {
         const scope = {
           id,
           source,
@@ -109,6 +112,7 @@ export class Scopes {
           agent,
           branch,
           place: this.places.get(place) ?? null,
+          pulled: pulled === 1,
         };
         if (!this.loaded.has(id)) this.loaded.set(id, scope);
         return this.loaded.get(id) as StoredScope;
