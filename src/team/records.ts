@@ -5,9 +5,10 @@ import type { Tokens } from "../core/tokens.js";
 import { UserError } from "../core/user-error.js";
 import type { Attribution } from "../git/attribution/attribution.js";
 import type { Codebase } from "../git/attribution/codebases.js";
-import type { Share } from "../git/attribution/shares.js";
-import { isTerse } from "../git/history/rewrites.js";
-import type { CommitLink, ShareLink } from "../git/landing.js";
+import type { Allotment, Share } from "../git/attribution/shares.js";
+import { TELLING_SUBJECT_LENGTH } from "../git/history/rewrites.js";
+import type { CommitLink, Landing, ShareLink } from "../git/landing.js";
+import type { StoredScope } from "../ledger/read/scopes.js";
 import type { StoredRequest, Usage, UsageReader } from "../ledger/read/usage.js";
 
 /** One request as it leaves this machine: no text, no commit subject and no local path. */
@@ -52,7 +53,7 @@ export async function* ownRecords(
 ): AsyncGenerator<TeamRecord[]> {
   const { codebases } = attribution;
   const own = usage.scopes.all().filter(({ pulled }) => !pulled);
-  const { allotments } = await attribution.attribute(own, only && { codebase: only });
+  const { allotments, idleLanding } = await attribution.attribute(own, only && { codebase: only });
   const isIncluded = (project: string | null | undefined) =>
     !only || codebases.ofProject(project ?? undefined) === only;
   const nameOf = memoized((project: string | null | undefined) =>
@@ -63,18 +64,28 @@ export async function* ownRecords(
       ? { project: nameOf(share.landing.project), ...linkOf(share) }
       : { project: null, weight: share.weight, ...NO_LINK, reason: "in another repository" };
 
-  const wanted = allotments.filter(({ requests: [first], shares }) => {
-    if (!first || first.scope.pulled) return false;
-    return isIncluded(first.scope.place?.project) || shares.some(({ landing }) => isIncluded(landing.project));
-  });
-  for (const session of groupBy(wanted, ({ requests }) => requests[0]?.scope.sessionKey).values()) {
-    yield session.flatMap((allotment) => {
+  const isWanted = ({ requests: [first], shares }: Allotment) =>
+    first?.scope.pulled === false &&
+    (isIncluded(first.scope.place?.project) || shares.some(({ landing }) => isIncluded(landing.project)));
+  const idleIn = (scope: StoredScope): Allotment[] => {
+    if (!isIncluded(scope.place?.project) || !idleLanding(scope, null)) return [];
+    const byPull = groupBy(usage.requestsIn([scope]), ({ time }) => idleLanding(scope, time)?.pull);
+    return [...byPull.values()].map((requests) => ({
+      requests,
+      shares: [{ landing: idleLanding(scope, requests[0]?.time ?? null) as Landing, weight: 1 }],
+    }));
+  };
+
+  const allotted = groupBy(allotments.filter(isWanted), ({ requests }) => requests[0]?.scope.sessionKey);
+  for (const [session, scopes] of groupBy(own, ({ sessionKey }) => sessionKey)) {
+    const records = (allotted.get(session) ?? scopes.flatMap(idleIn)).flatMap((allotment) => {
       const shares = allotment.shares.map(shareOf);
       return allotment.requests.map((request) => {
         const project = nameOf(only?.project ?? request.scope.place?.project);
         return recordOf(request, userOf(request) ?? nobody(), project, shares);
       });
     });
+    if (records.length > 0) yield records;
   }
 }
 
@@ -87,7 +98,7 @@ function linkOf({ weight, landing: { change, branch, pull, matchedBy, reason } }
     sha: change.sha,
     authoredAt: change.authoredAt,
     subjectFingerprint: change.subject === "" ? null : subjectFingerprint(change.subject),
-    terse: isTerse(change.subject),
+    terse: change.subject.length < TELLING_SUBJECT_LENGTH,
   };
   return { weight, commit, branch, pull: pull?.number ?? null, matchedBy, reason };
 }

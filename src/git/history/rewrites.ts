@@ -84,11 +84,6 @@ export function traceRewrites(history: History, isOwn: (change: Change) => boole
   }
 }
 
-/** Everybody has written "fix tests". */
-export function isTerse(subject: string): boolean {
-  return subject.length < 20;
-}
-
 export function haveSameAuthor({ copies: [a] }: Change, { copies: [b] }: Change): boolean {
   return a !== undefined && (a.authorEmail === b?.authorEmail || a.authorName === b?.authorName);
 }
