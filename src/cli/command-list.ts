@@ -106,6 +106,21 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
       load: () => import("./commands/pr.js"),
     },
   ],
+  Savings: [
+    {
+      usage: "waste",
+      summary: "which dollars were avoidable, and what to do about it",
+      options: [
+        new Option("--pattern <patterns>", "only these, such as context-rebuild, even if switched off").argParser(
+          commaList,
+        ),
+        new Option("--limit <count>", "how many findings; 0 for all (default: 5 on a page, else all)").argParser(
+          wholeNumber,
+        ),
+      ],
+      load: () => import("./commands/waste.js"),
+    },
+  ],
   Budgets: [
     { usage: "budget", summary: "show, set or check budgets", flags: [] },
     {

@@ -8,6 +8,7 @@ import { budgetsTable, plansTable, withProjectPaths } from "./budget-table.js";
 import { ratesTable, readRateFile } from "./rate-overrides.js";
 import { PROJECT_FILE } from "./settings.js";
 import { checked, readToml, table, words } from "./table-reader.js";
+import { wasteTable } from "./waste-table.js";
 
 function succeeds(attempt: (text: string) => unknown): (text: string) => boolean {
   return (text) => {
@@ -29,6 +30,7 @@ const configFile = table({
   timezone: v.optional(v.pipe(words, v.check(isZone, "must be a time zone, such as Europe/Paris"))),
   data_dir: v.optional(words),
   rates: v.optional(ratesTable),
+  waste: v.optional(wasteTable),
   budgets: v.optional(budgetsTable),
   plans: v.optional(plansTable),
   feeds: v.optional(table({ genai_prices: v.optional(address), litellm: v.optional(address) })),

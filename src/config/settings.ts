@@ -5,6 +5,7 @@ import { pathWithin } from "../core/log-paths.js";
 import { type BudgetSettings, budgetsOf } from "./budgets.js";
 import type { ConfigFile } from "./config-file.js";
 import type { RateOverrides } from "./rate-overrides.js";
+import { type WasteSettings, wasteSettings } from "./waste.js";
 
 export const PROJECT_FILE = ".spendlog.toml";
 
@@ -26,6 +27,7 @@ export interface Settings {
   /** Your other author emails and names, besides those in git's config. */
   readonly authors: readonly string[];
   readonly ticketPattern: string | undefined;
+  readonly waste: WasteSettings;
   /** Your name in a team's reports, in place of git's user.email. */
   readonly user: string | undefined;
 }
@@ -113,6 +115,7 @@ export function settingsOf(
     paths: mergedPaths([{ paths: { ndjson: [trackedFile(dataDir)] } }, ...contents]),
     authors: contents.flatMap((content) => content.git?.authors ?? []),
     ticketPattern: last((content) => content.git?.ticket_pattern),
+    waste: wasteSettings(contents.map((content) => content.waste)),
     user: last((content) => content.team?.user),
   };
 }

@@ -10,6 +10,11 @@ export const PROJECT_TEMPLATE = `# spendlog settings for this project. Remove th
 # Finds a ticket in branch names and commit subjects, for: spendlog report --by ticket
 #ticket_pattern = 'PROJ-\\d+'
 
+# Each waste pattern has a table of thresholds, and can be switched off. See docs/waste.md.
+#[waste.context-rebuild]
+#enabled = true
+#min_cost = 0.25
+
 [rates]
 # The share that your contract takes off every price.
 #discount = 0.15

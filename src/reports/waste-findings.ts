@@ -1,0 +1,151 @@
+import type { Pattern, WasteSettings } from "../config/waste.js";
+import { isoTime } from "../core/calendar.js";
+import { compareText, distinct, groupBy } from "../core/collections.js";
+import type { Fingerprint } from "../core/events.js";
+import { type Grade, weakest } from "../core/evidence.js";
+import { fingerprint } from "../core/fingerprint.js";
+import { type Money, toDollars } from "../core/money.js";
+import type { Landing } from "../git/landing.js";
+import { HOUR_MS } from "../ledger/columns.js";
+import { CallReader } from "../ledger/read/calls.js";
+import type { StoredScope } from "../ledger/read/scopes.js";
+import type { StoredRequest, Usage } from "../ledger/read/usage.js";
+import type { Saving } from "../waste/claims.js";
+import type { Evidence, WasteKind } from "../waste/detector.js";
+import { DETECTORS } from "../waste/detectors.js";
+import { examine, needsGit, type Waste } from "../waste/examine.js";
+import { firstOf, type Step, type Timeline, timelineOf } from "../waste/timeline.js";
+import type { Books } from "./books.js";
+import { priced, type Spend } from "./spend.js";
+
+export interface Finding {
+  /** The same in every period and on every machine. */
+  readonly id: Fingerprint;
+  readonly pattern: Pattern;
+  readonly kind: WasteKind;
+  /** US dollars that the counterfactual saves. No other finding has any of them. */
+  readonly cost: number;
+  /** How sure the cost is. */
+  readonly grade: Grade;
+  readonly sessionId: string;
+  readonly source: string;
+  readonly project: string;
+  /** Of its first request, as an ISO time. */
+  readonly time: string;
+  /** The keys of its requests, oldest first, and its part of the cost of each. */
+  readonly requests: readonly Fingerprint[];
+  readonly requestCosts: readonly number[];
+  readonly evidence: Evidence;
+  /** The evidence as one sentence. */
+  readonly summary: string;
+  readonly counterfactual: string;
+  readonly suggestion: string;
+}
+
+/**
+ * Costliest first. Whole sessions are examined, so a finding is the same whatever is asked for, but only
+ * what falls within `spends` is counted.
+ */
+export async function findingsIn(
+  books: Books,
+  spends: readonly Spend[],
+  settings: WasteSettings = books.settings.waste,
+): Promise<Finding[]> {
+  const { usage, pricer } = books;
+  const now = books.host.now();
+  const reader = new CallReader(books.ledger);
+  const spendsOf = groupBy(spends, (spend) => spend.usage.scope.sessionKey);
+  const scopes = usage.scopes.ofSameSessions(distinct(spends.map((spend) => spend.usage.scope)));
+  const findings: Finding[] = [];
+  const take = (timeline: Timeline, landings?: Landings) => {
+    const landingsOf = ({ key }: StoredRequest) => landings?.get(key) ?? [];
+    const wastes = examine(timeline, settings, { now, pricer, landingsOf });
+    if (wastes.length === 0) return;
+    const within = partWithin(spendsOf.get(firstOf(timeline.steps).request.scope.sessionKey) ?? []);
+    for (const waste of wastes) findings.push(...findingOf(books, waste, within));
+  };
+
+  const waiting: { timeline: Timeline; own: StoredScope[] }[] = [];
+  for (const own of groupBy(scopes, ({ sessionKey }) => sessionKey).values()) {
+    const requests = usage.requestsIn(own).map((request) => {
+      const { cost, tariff } = priced(pricer, request);
+      return { request, cost, tariff };
+    });
+    const timeline = timelineOf(requests, reader.callsIn(own), reader.landmarksIn(own));
+    if (needsGit(timeline, settings, now)) waiting.push({ timeline, own });
+    else take(timeline);
+  }
+  const landings = await landingsIn(
+    books,
+    waiting.flatMap(({ own }) => own),
+  );
+  for (const { timeline } of waiting) take(timeline, landings);
+  return findings.sort((a, b) => b.cost - a.cost || compareText(a.id, b.id));
+}
+
+type Landings = ReadonlyMap<Fingerprint, readonly Landing[]>;
+
+/** By request. Where the repository is gone, nothing is known of commits made by hand, so nothing is said. */
+async function landingsIn(books: Books, scopes: readonly StoredScope[]): Promise<Landings> {
+  const landings = new Map<Fingerprint, Landing[]>();
+  if (scopes.length === 0) return landings;
+  const { attributionOf } = await import("./attributed.js");
+  const { allotments, surveys } = await (await attributionOf(books)).attribute(scopes, null);
+  const readable = new Set<string | null>(
+    [...surveys.values()].filter(({ repository }) => repository).map(({ codebase }) => codebase.project),
+  );
+  for (const { requests, shares } of allotments) {
+    const known = shares.map(({ landing }) => landing).filter(({ project }) => readable.has(project));
+    for (const { key } of requests) landings.set(key, known);
+  }
+  return landings;
+}
+
+/** How much of a saving falls within these spends, which may be requests, shares of them or hourly sums. */
+function partWithin(spends: readonly Spend[]): (saving: Saving) => Money {
+  const sliceOf = ({ scope, service, grade, time }: Usage) =>
+    `${scope.id} ${service.id} ${grade} ${time === null ? null : Math.floor(time / HOUR_MS)}`;
+  const slices = new Set<string>();
+  const shares = new Map<unknown, Money>();
+  for (const { usage, cost } of spends) {
+    if ("key" in usage) shares.set(usage.key, (shares.get(usage.key) ?? 0n) + cost);
+    else slices.add(sliceOf(usage));
+  }
+  return ({ step, cost }) => {
+    const share = shares.get(step.request.key);
+    if (share !== undefined) return (cost * share) / step.cost;
+    return slices.has(sliceOf(step.request)) ? cost : 0n;
+  };
+}
+
+function findingOf(books: Books, waste: Waste, within: (saving: Saving) => Money): Finding[] {
+  const { pattern, call, claims, evidence, summary, suggestion } = waste;
+  const savings = waste.savings
+    .map((saving) => ({ step: saving.step, cost: within(saving) }))
+    .filter(({ cost }) => cost > 0n)
+    .sort((a, b) => a.step.time - b.step.time);
+  if (savings.length === 0) return [];
+  const { kind, counterfactual, isEstimate } = DETECTORS[pattern];
+  const { request, time } = firstOf(savings).step;
+  const gradeWith = (grade: Grade, { step }: { step: Step }) =>
+    weakest(grade, priced(books.pricer, step.request).grade);
+  return [
+    {
+      id: fingerprint(pattern, firstOf(claims).step.request.key, call?.request ?? null, call?.position ?? null),
+      pattern,
+      kind,
+      cost: toDollars(savings.reduce((sum, { cost }) => sum + cost, 0n)),
+      grade: savings.reduce(gradeWith, isEstimate ? "estimated" : "exact"),
+      sessionId: request.scope.session,
+      source: request.scope.source,
+      project: books.projects.nameOf(request.scope.place?.project),
+      time: isoTime(time),
+      requests: savings.map(({ step }) => step.request.key),
+      requestCosts: savings.map(({ cost }) => toDollars(cost)),
+      evidence,
+      summary,
+      counterfactual,
+      suggestion,
+    },
+  ];
+}

@@ -1,0 +1,47 @@
+import { distinct, groupBy } from "../core/collections.js";
+import { toDollars } from "../core/money.js";
+import { OUTCOMES, type Outcome, outcomeOf } from "../waste/outcome.js";
+import { type Efficiency, efficiencyOf } from "../waste/score.js";
+import type { Books } from "./books.js";
+import type { Spend } from "./spend.js";
+import { cacheHitRate, costOf, type KeyedRow, keyedRows, totalsOf } from "./totals.js";
+import type { Finding } from "./waste-findings.js";
+
+const DAY_MS = 86_400_000;
+
+function outcomeKey({ host, settings }: Books): (spend: Spend) => Outcome {
+  const recent = host.now() - settings.waste["abandoned-session"].idle_days * DAY_MS;
+  return ({ landing, usage }) => outcomeOf(landing, (usage.time ?? 0) > recent);
+}
+
+/** `spends` must be attributed. */
+export function outcomeRows(books: Books, spends: readonly Spend[]): KeyedRow[] {
+  const rank = ({ key }: KeyedRow) => OUTCOMES.indexOf(key as Outcome);
+  return keyedRows(spends, outcomeKey(books)).sort((a, b) => rank(a) - rank(b));
+}
+
+export function costOfFindings(findings: readonly Finding[]): number {
+  // Rounded to a billionth of a dollar, which drops the noise of adding numbers.
+  return Number(findings.reduce((sum, { cost }) => sum + cost, 0).toFixed(9));
+}
+
+/** `spends` must be attributed, and `findings` be those in them. The books give the time and the thresholds. */
+export function scoreOf(spends: readonly Spend[], findings: readonly Finding[], books: Books): Efficiency {
+  const { cost, tokens } = totalsOf(spends);
+  const byOutcome = groupBy(spends, outcomeKey(books));
+  const committed = byOutcome.get("committed") ?? [];
+  const kept = toDollars(costOf(committed));
+  const settled = kept + toDollars(costOf(byOutcome.get("not committed") ?? []));
+  const commits = distinct(committed.map(({ landing }) => landing?.change)).length;
+  // Bare usage records show no turns, so finding no waste in them says nothing.
+  const isExamined = spends.some(({ usage }) => "turn" in usage && usage.turn !== null);
+  return efficiencyOf(
+    {
+      outcome: settled > 0 ? kept / settled : null,
+      waste: cost > 0 && (isExamined || findings.length > 0) ? Math.min(1, costOfFindings(findings) / cost) : null,
+      costPerCommit: kept > 0 ? kept / commits : null,
+      cacheHitRate: cacheHitRate(tokens),
+    },
+    books.settings.waste.score,
+  );
+}
