@@ -5,6 +5,8 @@ import type { Fingerprint } from "../core/events.js";
 
 const SCRATCH_BYTES = 64 * 1024;
 const BLOCK_BYTES = 16;
+/** Up to here a loop copies sooner than a call into Node returns. */
+const SHORT_PART = 24;
 const [C1, C2, C3, C4] = [0x239b961b, 0xab0e9789 | 0, 0x38b34ae5, 0xa1e38b93 | 0];
 
 /** What `write(text, offset, "latin1")` calls once it has checked its arguments. */
@@ -19,7 +21,7 @@ const lanes = new Int32Array(4);
  * character counts. It does not resist a crafted collision. Keys are made from it, so it must never change.
  */
 export function quickFingerprint(...parts: readonly string[]): Fingerprint {
-  lanes.fill(0);
+  for (let lane = 0; lane < 4; lane++) lanes[lane] = 0;
   let held = 0;
   let length = 0;
   for (let index = 0; index < parts.length; index++) {
@@ -31,7 +33,8 @@ export function quickFingerprint(...parts: readonly string[]): Fingerprint {
       length += SCRATCH_BYTES;
       held = 0;
     }
-    held += scratch.latin1Write(part, held, part.length);
+    if (part.length > SHORT_PART) held += scratch.latin1Write(part, held, part.length);
+    else for (let at = 0; at < part.length; at++) scratch[held++] = part.charCodeAt(at);
   }
   const tail = held - (held % BLOCK_BYTES);
   mixBlocks(tail);

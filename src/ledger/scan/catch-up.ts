@@ -30,8 +30,11 @@ export function catchUp(
       const jobs = plan();
       const intake = new Intake(ledger, host, jobs, observer);
       if (intake.bytesInAll >= BYTES_FOR_WORKERS) {
-        const { withPool } = await import("./pool.js");
-        await withPool(jobs, (readings) => intake.store(readings));
+        const [{ withPool }, { withQuickCompiler }] = await Promise.all([
+          import("./pool.js"),
+          import("./compiler-flags.js"),
+        ]);
+        await withQuickCompiler(() => withPool(jobs, (readings) => intake.store(readings)));
       } else await intake.store(await readJobs(jobs, sourcesOf(jobs), () => true));
       return intake;
     },

@@ -10,6 +10,7 @@ import type { Shape } from "./shape.js";
 
 /** Bounds memory, and the work that a killed scan loses. */
 const PASSAGE_BYTES = 16 * 1024 * 1024;
+const MAX_IDLE_BYTES = 16 * 1024 * 1024;
 const SEAL_BYTES = 4096;
 const BYTE_ORDER_MARK = /^\xef\xbb\xbf/;
 const CLOSING_BRACE = 0x7d;
@@ -29,7 +30,8 @@ export function jsonLinesReader<State>(createParser: ParserFactory<State>, shape
       yield* passagesOf(file, path, from, createParser, scanner);
     } finally {
       closeSync(file);
-      idle = scanner;
+      // WebAssembly memory cannot shrink, so a scanner that met a huge line is let go.
+      idle = scanner && scanner.room(0).length <= MAX_IDLE_BYTES ? scanner : null;
     }
   };
 }
