@@ -13,6 +13,7 @@ import type { Scan, ScanObserver } from "./scan.js";
 
 /** Below this, starting threads costs more than they save. */
 const BYTES_FOR_WORKERS = 128 * 1024 * 1024;
+const LARGE_LOG_BYTES = 32 * 1024 * 1024;
 /** Each commit rewrites much of the key indexes, so commits are few. */
 const TRANSACTION_MS = 1000;
 
@@ -27,7 +28,7 @@ export function catchUp(
     ledger,
     () => observer.waiting?.(),
     async () => {
-      const jobs = plan();
+      const jobs = plan().toSorted((a, b) => Number(isLarge(b)) - Number(isLarge(a)));
       const intake = new Intake(ledger, host, jobs, observer);
       if (intake.bytesInAll >= BYTES_FOR_WORKERS) {
         const [{ withPool }, { withQuickCompiler }] = await Promise.all([
@@ -39,6 +40,11 @@ export function catchUp(
       return intake;
     },
   );
+}
+
+/** These go first: no thread is left alone with one at the end, and a huge line comes while the heaps are small. */
+function isLarge(job: Job): boolean {
+  return bytesToRead(job) >= LARGE_LOG_BYTES;
 }
 
 /** Stores passages, each with its checkpoint, many to a transaction. */

@@ -37,7 +37,7 @@ export async function withPool(jobs: readonly Job[], use: (readings: Readings) =
     return new Worker(new URL("./scan-worker.js", import.meta.url), {
       workerData: { jobs, claimed, unread, port } satisfies WorkerSetup,
       transferList: [port],
-      resourceLimits: { maxYoungGenerationSizeMb: 24 },
+      resourceLimits: { maxYoungGenerationSizeMb: 12 },
     }).on("error", (error) => failures.push(error));
   });
 

@@ -5,7 +5,7 @@ import { type Reading, readJobs, sourcesOf } from "./read-jobs.js";
 
 const ROWS_A_MESSAGE = 1000;
 /** How far workers may run ahead of the thread that writes. This bounds memory. */
-const MESSAGES_AHEAD = 64;
+const MESSAGES_AHEAD = 32;
 
 const { jobs, claimed, unread, port } = workerData as WorkerSetup;
 let readings: Reading[] = [];
