@@ -5,7 +5,8 @@ import { causeOf, errorCode, UserError } from "../core/user-error.js";
 /** Writes to a file, whole or not at all, or with no path to stdout. */
 export async function deliver(
   path: string | undefined,
-  pieces: AsyncIterable<string> | Iterable<string>,
+  pieces: AsyncIterable<string> | Iterable<string | Uint8Array>,
+  fix = "Give --output a file that you can write to.",
 ): Promise<void> {
   if (path === undefined || path === "-") {
     for await (const piece of pieces) if (!process.stdout.write(piece)) await once(process.stdout, "drain");
@@ -29,6 +30,6 @@ export async function deliver(
     if (draft) rmSync(draft, { force: true });
     if (!/^E[A-Z]+$/.test(errorCode(error) ?? "")) throw error;
     const cause = errorCode(error) === "ENOENT" ? "its folder does not exist" : causeOf(error);
-    throw new UserError(`Cannot write ${path}: ${cause}.`, "Give --output a file that you can write to.");
+    throw new UserError(`Cannot write ${path}: ${cause}.`, fix);
   }
 }

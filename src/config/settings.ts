@@ -143,6 +143,12 @@ export function projectFolders({ cwd, home }: Host): { folders: string[]; inRepo
   return { folders, inRepository: true };
 }
 
+/** Where a project's file belongs: at the repository's root, else in this folder. */
+export function newProjectFile(host: Host): string {
+  const { folders, inRepository } = projectFolders(host);
+  return join((inRepository && folders.at(-1)) || host.cwd, PROJECT_FILE);
+}
+
 function nearestProjectFile(host: Host): string | null {
   const candidates = projectFolders(host).folders.map((folder) => join(folder, PROJECT_FILE));
   return candidates.find((path) => existsSync(path)) ?? null;

@@ -4,6 +4,21 @@ export const PROJECT_TEMPLATE = `# spendlog settings for this project. Remove th
 # Days begin at midnight in this zone. The default is the system's.
 #timezone = "Europe/Paris"
 
+[budgets]
+# Limits in US dollars, on all spend. Check them with: spendlog budget check
+#daily = 25
+#weekly = 125
+#monthly = 500
+#session = 10
+#pr = 20
+# The share of a limit at which it warns.
+#warn_at = 0.8
+
+# A budget for a part of the spend. A limit of 0 forbids it.
+#[budgets.scoped.opus]
+#model = "opus"
+#monthly = 100
+
 [git]
 # Your other author emails or names. Commits by anyone else need direct evidence in your logs.
 #authors = ["me@example.com"]

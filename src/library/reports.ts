@@ -2,8 +2,12 @@ import * as v from "valibot";
 import { UserError } from "../core/user-error.js";
 import type { Books, Query } from "../reports/books.js";
 import type { Breakdown, CrossTable, ModelRow, ProjectRow, TimeRow, TimeUnit } from "../reports/breakdowns.js";
+import type { Budgets } from "../reports/budget.js";
+import type { BudgetCheck, CheckChoice } from "../reports/budget-check.js";
 import type { Commits, Pulls } from "../reports/commits.js";
 import type { Evidence } from "../reports/evidence.js";
+import type { Forecast } from "../reports/forecast.js";
+import type { Limits } from "../reports/limits.js";
 import type { Overview } from "../reports/overview.js";
 import type { Sessions } from "../reports/sessions.js";
 import type { ReportChoice } from "../reports/sitting.js";
@@ -107,6 +111,40 @@ export const pr = reportFunction(
   (options: ReportOptions & { number: number; allowNetwork?: boolean }): Promise<PullReport>;
   (options: ReportOptions & { gitRange: string }): Promise<RangeReport>;
 };
+
+type AsOfFunction<Data, Own = object> = (options?: Omit<ReportOptions, "period" | "since"> & Own) => Promise<Data>;
+
+const noStart = v.optional(v.never("does not apply: a budget has its own window"));
+const AS_OF = { period: noStart, since: noStart };
+
+export const budget: AsOfFunction<Budgets> = reportFunction(
+  AS_OF,
+  async (books, query) => (await import("../reports/budget.js")).budgets(books, query),
+  "all",
+);
+
+/** It throws a `UserError` where the command exits with 3. */
+export const budgetCheck: AsOfFunction<BudgetCheck, CheckChoice> = reportFunction(
+  { ...AS_OF, pr: whole, gitRange: text, allowNetwork: flag, allowEmpty: flag, strict: flag },
+  async (books, query, choice) => (await import("../reports/budget-check.js")).budgetCheck(books, query, choice),
+  "all",
+);
+
+export const forecast: AsOfFunction<Forecast> = reportFunction(
+  AS_OF,
+  async (books, query) => (await import("../reports/forecast.js")).forecast(books, query),
+  "all",
+);
+
+const noFilter = v.optional(v.never("does not apply: limits are a whole account's"));
+
+export const limits: (
+  options?: Omit<ReportOptions, "project" | "model" | "branch" | "user" | "tag">,
+) => Promise<Limits> = reportFunction(
+  { project: noFilter, model: noFilter, branch: noFilter, user: noFilter, tag: noFilter },
+  async (books, query) => (await import("../reports/limits.js")).limits(books, query),
+  "7d",
+);
 
 export const evidence: ReportFunction<Evidence> = reportFunction({}, async (books, query) =>
   (await import("../reports/evidence.js")).evidence(books, query),

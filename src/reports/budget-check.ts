@@ -107,9 +107,11 @@ function noBudget(all: readonly Budget[], isWork: boolean): UserError {
 
 async function toDate(books: Books, query: Query, budgets: readonly Budget[]): Promise<Subject> {
   const { period, charged } = await chargedToDate(books, query, budgets);
+  const undated = totalsOf(await spendIn(books, { period: { ...ALL_TIME, to: 0 }, filter: query.filter })).requests;
+  if (undated > 0) books.warnings.add(`No day, week or month holds ${counted(undated, "undated request")}.`);
   if (charged.some(({ spends }) => spends.length > 0)) return { period, charged, unknown: null };
   // A quiet day is a true $0, but only where spend has been seen before.
-  const ever = await spendIn(books, { period: ALL_TIME, filter: query.filter });
+  const ever = await spendIn(books, { period: { ...ALL_TIME, undated: false }, filter: query.filter });
   const isKnown = budgets.some((budget) =>
     budget.limit === 0 ? ever.length > 0 : ever.some(budgetTest(books, budget)),
   );

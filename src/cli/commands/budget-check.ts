@@ -9,6 +9,6 @@ export async function run(invocation: Invocation<CheckChoice>): Promise<ExitCode
   const code = report.status === "ok" ? EXIT.fine : EXIT[report.status];
   // A closed pipe ends the run at once, and must not turn a breach into a pass.
   process.exitCode = code;
-  await invocation.show(report, checkView);
+  await invocation.show(report, (data) => checkView(data, invocation.format === "markdown"));
   return code;
 }

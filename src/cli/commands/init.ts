@@ -1,20 +1,27 @@
 import { writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { PROJECT_FILE, projectFolders } from "../../config/settings.js";
+import { HOOK_SETTINGS } from "../../budget/hook.js";
+import { newProjectFile, PROJECT_FILE } from "../../config/settings.js";
 import { PROJECT_TEMPLATE } from "../../config/template.js";
 import { causeOf, errorCode, UserError } from "../../core/user-error.js";
-import { plainText } from "../../render/plain-text.js";
+import { plainText, renderJson } from "../../render/plain-text.js";
 import type { Invocation } from "../invocation.js";
 import { say } from "../messages.js";
 
-export async function run({ host, flags }: Invocation): Promise<void> {
+export async function run({ host, flags }: Invocation<{ hook?: boolean }>): Promise<void> {
+  if (flags.hook) {
+    process.stdout.write(renderJson(HOOK_SETTINGS));
+    say(
+      "Merge this into ~/.claude/settings.json, or a project's .claude/settings.json. No file was changed.",
+      "The hook warns. To have it block when a budget is passed, run `spendlog budget set --hook block`.",
+    );
+    return;
+  }
   if (flags.demo) {
     process.stdout.write(PROJECT_TEMPLATE);
     say(`This is a demo, so ${PROJECT_FILE} was printed and not written.`);
     return;
   }
-  const { folders, inRepository } = projectFolders(host);
-  const path = join((inRepository && folders.at(-1)) || host.cwd, PROJECT_FILE);
+  const path = newProjectFile(host);
   try {
     writeFileSync(path, PROJECT_TEMPLATE, { flag: "wx" });
   } catch (error) {
@@ -23,4 +30,5 @@ export async function run({ host, flags }: Invocation): Promise<void> {
     throw new UserError(`Cannot write ${path}: ${causeOf(error)}.`, "Run this in a folder that you can write to.");
   }
   process.stdout.write(`Wrote ${plainText(path)}. Every setting in it is optional.\n`);
+  say("To hear of budgets inside Claude Code, add the settings that `spendlog init --hook` prints.");
 }

@@ -85,6 +85,10 @@ export class Scopes {
     return this.where("TRUE");
   }
 
+  ofSession(source: string, session: string): StoredScope[] {
+    return this.where("source = ? AND session = ?", source, session);
+  }
+
   /** Every scope of the sessions that these belong to. */
   ofSameSessions(scopes: readonly StoredScope[]): StoredScope[] {
     const keys = new Set(scopes.map((scope) => scope.sessionKey));

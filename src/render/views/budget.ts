@@ -1,8 +1,10 @@
 import type { BudgetStatus } from "../../budget/verdict.js";
 import { counted, listed, withCommas } from "../../core/words.js";
+import type { Budgets, ProjectedRow } from "../../reports/budget.js";
 import type { BudgetCheck, BudgetRow } from "../../reports/budget-check.js";
-import { type Block, type ColumnOf, type SheetCell, type Styled, tableOf, type View } from "../document.js";
-import { bar, cost, dollars, NONE, percent } from "../figures.js";
+import { type Block, type ColumnOf, type SheetCell, type Styled, type Text, tableOf, type View } from "../document.js";
+import { bar, compact, cost, dollars, NONE, percent } from "../figures.js";
+import { methodNote } from "./forecast.js";
 import { sheetOf, titleOf, withNotes } from "./parts.js";
 
 const GAUGE_WIDTH = 10;
@@ -12,7 +14,8 @@ const STATUS: Readonly<Record<BudgetStatus, Styled>> = {
   breach: { text: "breach", tone: "bad" },
 };
 
-export function checkView(report: BudgetCheck): View {
+/** `withWarnings` is for a page that is read away from stderr, such as a job summary. */
+export function checkView(report: BudgetCheck, withWarnings: boolean): View {
   const { pr, range, budgets, notJudged, empty } = report;
   const work = pr === null ? range : `pull request #${pr}`;
   const title = titleOf(
@@ -20,17 +23,56 @@ export function checkView(report: BudgetCheck): View {
     report,
   );
   const others = `Not judged: ${listed(notJudged, 20)}. That takes a check ${work === null ? "with" : "without"} \`--pr\` or \`--git-range\`.`;
-  // A job summary keeps no stderr.
-  const why = report.warnings.filter((warning) => warning.startsWith("Nothing was judged"));
+  const warnings = withWarnings ? report.warnings.map((text): Block => ({ kind: "paragraph", text })) : [];
   return {
     blocks: () =>
       empty
-        ? [title, ...why.map((text): Block => ({ kind: "paragraph", text }))]
-        : withNotes([title, tableOf(budgets, gaugeColumns()), ...alarms(budgets)], report.totals, [
+        ? [title, ...warnings]
+        : withNotes([title, tableOf(budgets, gaugeColumns()), ...alarms(budgets), ...warnings], report.totals, [
             ...scopeNotes(budgets),
             ...(notJudged.length > 0 ? [others] : []),
           ]),
     sheet: () => sheetOf(budgets, BUDGET_FIELDS),
+  };
+}
+
+export function budgetsView(report: Budgets): View {
+  const { budgets, prBudgets, period } = report;
+  const title: Block = { kind: "title", text: "Budgets", aside: `${period.until} · ${period.timezone}` };
+  const runsOut = ({ runsOutOn, status }: ProjectedRow): Text =>
+    runsOutOn === null ? NONE : { text: runsOutOn, tone: status === "breach" ? "bad" : "warning" };
+  const table = tableOf(budgets, [
+    ...gaugeColumns<ProjectedRow>(),
+    {
+      title: "At end",
+      align: "right",
+      spare: 2,
+      cell: (row) => (row.projected === null ? NONE : figure(row.projected, row)),
+    },
+    { title: "Runs out", cell: runsOut },
+  ]);
+  const perPull = prBudgets.map((row): Block => {
+    const text = `The ${row.name} budget is ${quantity(row.limit, row)} a pull request. \`spendlog budget check --pr N\` judges one.`;
+    return { kind: "paragraph", text };
+  });
+  const none: Block = {
+    kind: "paragraph",
+    text: "No budget is set. Run `spendlog budget set --daily 25 --monthly 500`.",
+  };
+  return {
+    blocks: () =>
+      budgets.length === 0
+        ? [title, ...(perPull.length > 0 ? perPull : [none])]
+        : withNotes([title, table, ...alarms(budgets), ...perPull], report.totals, [
+            ...scopeNotes(budgets),
+            methodNote(report),
+          ]),
+    sheet: () =>
+      sheetOf(budgets, {
+        ...BUDGET_FIELDS,
+        projected: (row: ProjectedRow) => row.projected,
+        runsOutOn: (row) => row.runsOutOn,
+      }),
   };
 }
 
@@ -49,6 +91,10 @@ function quantity(amount: number, { unit }: Pick<BudgetRow, "unit">): string {
   return unit === "usd" ? dollars(amount) : counted(Math.round(amount), unit.slice(0, -1));
 }
 
+function figure(amount: number, { unit }: BudgetRow): string {
+  return unit === "usd" ? dollars(amount) : compact(amount);
+}
+
 function spentText(row: BudgetRow): string {
   return row.unit === "usd" ? cost(row) : withCommas(row.spent);
 }
@@ -65,7 +111,7 @@ function gaugeColumns<Row extends BudgetRow>(): ColumnOf<Row>[] {
     { title: "Spent", align: "right", cell: spentText },
     { title: "Limit", align: "right", cell: (row) => quantity(row.limit, row) },
     { title: "Used", align: "right", spare: 3, cell: (row) => (row.limit === 0 ? NONE : percent(shareOf(row))) },
-    { title: "", picture: true, spare: 2, cell: (row) => ({ ...STATUS[row.status], text: gauge(row) }) },
+    { title: "", picture: true, spare: 1, cell: (row) => ({ ...STATUS[row.status], text: gauge(row) }) },
     { title: "Status", cell: ({ status }) => STATUS[status] },
   ];
 }

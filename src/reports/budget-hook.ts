@@ -1,0 +1,39 @@
+import type { HookEvent } from "../budget/hook.js";
+import type { Budget } from "../config/budgets.js";
+import { leastBy } from "../core/collections.js";
+import type { Books, Query } from "./books.js";
+import { type BudgetRow, budgetRow } from "./budget-check.js";
+import { chargedToDate, sourcesOf } from "./budget-spend.js";
+import { allows, projectsMeant, usageTest } from "./filter.js";
+
+const SOURCE = "claude-code";
+
+export interface SessionBudget {
+  readonly row: BudgetRow;
+  /** What the session is about to do would count against it. */
+  readonly binds: boolean;
+}
+
+/** The budgets that one Claude Code session answers to. Those of other projects and assistants are left out. */
+export async function sessionBudgets(books: Books, query: Query, event: HookEvent): Promise<SessionBudget[]> {
+  const { usage, host, settings } = books;
+  const scopes = usage.scopes.ofSession(SOURCE, event.session);
+  const here = books.projects.matching(host.cwd, host);
+  const concernsSession = (budget: Budget) =>
+    budget.span !== "pr" &&
+    allows(sourcesOf(budget), SOURCE) &&
+    (budget.scope.projects.length === 0 ||
+      projectsMeant(books, budget.scope.projects).some((path) => here.includes(path)));
+  const { charged } = await chargedToDate(books, query, settings.budgets.all.filter(concernsSession), scopes);
+
+  // Which model a prompt will go to is not known, and to block it would leave no way to change model.
+  const binds = ({ scope }: Budget) => {
+    if (scope.models.length + scope.users.length + scope.tags.length === 0) return true;
+    const latest = event.name === "PreToolUse" && leastBy(usage.requestsIn(scopes), ({ time }) => -(time ?? 0));
+    return !!latest && usageTest(books, { ...scope, projects: [], sources: [], branches: [] })(latest);
+  };
+  return charged.map((each) => {
+    const row = budgetRow(each);
+    return { row, binds: row.status === "breach" && binds(each.budget) };
+  });
+}
