@@ -41,7 +41,7 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
       options: [
         new Option(
           "--by <dimensions>",
-          "group by any of day, week, month, project, source, session, model, provider, tier, user, branch, commit, pr, ticket, tag:<key>",
+          "group by any of day, week, month, project, source, session, model, provider, tier, user, agent, tool, branch, commit, pr, ticket, tag:<key>",
         ).argParser(commaList),
       ],
       load: () => import("./commands/report.js"),
@@ -75,6 +75,12 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
         new Option("--limit <count>", "how many; 0 for all (default: 20 in a table, else all)").argParser(wholeNumber),
       ],
       load: () => import("./commands/sessions.js"),
+    },
+    {
+      usage: "session <id>",
+      summary: "one session, turn by turn; the start of its id will do",
+      options: [new Option("--steps", "show every request, however many")],
+      load: () => import("./commands/session.js"),
     },
   ],
   Git: [
@@ -120,6 +126,21 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
         ),
       ],
       load: () => import("./commands/waste.js"),
+    },
+    {
+      usage: "whatif",
+      summary: "reprice history: --model from=to, --tier, --no-cache",
+      options: [
+        new Option("--tier <tier>", "as if every request had run in this tier").choices([
+          "standard",
+          "fast",
+          "ultrafast",
+          "flex",
+          "batch",
+        ]),
+        new Option("--no-cache", "as if nothing had been cached"),
+      ],
+      load: () => import("./commands/whatif.js"),
     },
   ],
   Budgets: [

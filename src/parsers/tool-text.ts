@@ -35,10 +35,29 @@ export function contentFingerprint(content: string): Fingerprint {
   return quickFingerprint(content);
 }
 
-export function promptSummary(prompt: string): { fingerprint: Fingerprint; characters: number } {
+interface PromptSummary {
+  readonly fingerprint: Fingerprint;
+  readonly characters: number;
+}
+
+let listener: ((summary: PromptSummary, text: string) => void) | null = null;
+
+/** Every parser passes its prompts through here, so this shows them for any source. `read` is synchronous. */
+export function overhearingPrompts(hear: NonNullable<typeof listener>, read: () => void): void {
+  listener = hear;
+  try {
+    read();
+  } finally {
+    listener = null;
+  }
+}
+
+export function promptSummary(prompt: string): PromptSummary {
   const typed = decoded(prompt).trim();
   const words = typed.slice(0, PROMPT_SAMPLE).toLowerCase().replace(SPACING, " ");
-  return { fingerprint: fingerprint("prompt", words.replace(/[ .!?]{1,16}$/, "")), characters: typed.length };
+  const summary = { fingerprint: fingerprint("prompt", words.replace(/[ .!?]{1,16}$/, "")), characters: typed.length };
+  listener?.(summary, typed);
+  return summary;
 }
 
 /** Resolves a path from a log by the rules of the machine that wrote it. Takes decoded text. */

@@ -33,6 +33,8 @@ export interface Filter {
   readonly branches: readonly string[];
   readonly users: readonly string[];
   readonly tags: readonly (readonly [key: string, value: string])[];
+  /** One session, by its `sessionKey`. */
+  readonly session?: string;
 }
 
 export const NO_FILTER: Filter = { projects: [], sources: [], models: [], branches: [], users: [], tags: [] };

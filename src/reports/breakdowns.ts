@@ -104,6 +104,7 @@ export async function crossTable(books: Books, query: Query, by: readonly string
     query,
     dimensions.some(({ needsAttribution }) => needsAttribution),
   );
+  const parts = by.includes("tool") ? (await import("./tool-spend.js")).byToolCall(books, spends) : spends;
   const levels = dimensions.map((dimension) => ({ ...dimension, key: dimension.keyOf(books) }));
   const expand = (part: readonly Spend[], depth: number, fields: object): CrossTable["rows"] => {
     const level = levels[depth];
@@ -117,5 +118,5 @@ export async function crossTable(books: Books, query: Query, by: readonly string
           : [{ ...named, ...healthOf(group), ...totals }];
       });
   };
-  return reportOf(books, query.period, spends, { by, rows: expand(spends, 0, {}) });
+  return reportOf(books, query.period, spends, { by, rows: expand(parts, 0, {}) });
 }

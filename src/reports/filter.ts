@@ -14,10 +14,12 @@ export function projectsMeant(books: Books, wanted: readonly string[]): string[]
   });
 }
 
-export function scopeTest(books: Books, { projects, sources }: Filter): (scope: StoredScope) => boolean {
+export function scopeTest(books: Books, { projects, sources, session }: Filter): (scope: StoredScope) => boolean {
   const paths = new Set(projectsMeant(books, projects));
-  return ({ source, place }) =>
-    allows(sources, source) && (projects.length === 0 || paths.has(place?.project ?? UNATTRIBUTED));
+  return ({ source, place, sessionKey }) =>
+    (session === undefined || session === sessionKey) &&
+    allows(sources, source) &&
+    (projects.length === 0 || paths.has(place?.project ?? UNATTRIBUTED));
 }
 
 /** Tests all of the filter but its branches, which are known only after attribution. */
@@ -45,7 +47,7 @@ export function allows(wanted: readonly string[], value: string): boolean {
 }
 
 /** A model's whole name means that model alone, so gpt-5 is not gpt-5.5. Any other word matches a part. */
-function modelTest({ pricer, host }: Books, wanted: string): (spelling: string) => boolean {
+export function modelTest({ pricer, host }: Books, wanted: string): (spelling: string) => boolean {
   const service = { provider: null, model: wanted, speed: "standard", region: null };
   const isModel = /\d/.test(wanted) && pricer.tariff(service, host.now(), 0) !== null;
   if (isModel) return (spelling) => pricer.modelName(spelling) === pricer.modelName(wanted);

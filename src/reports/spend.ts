@@ -22,6 +22,8 @@ export interface Spend {
   readonly grade: Grade;
   /** What the work was for. Only attribution sets it. */
   readonly landing: Landing | null;
+  /** The tool call that this share of a request asked for. Only `byToolCall` sets it. */
+  readonly tool?: string;
 }
 
 /** The spend that a query asks for. `attributed` also finds its commits, branches and pull requests. */
