@@ -9,9 +9,11 @@ import type { Evidence } from "../reports/evidence.js";
 import type { Forecast } from "../reports/forecast.js";
 import type { Limits } from "../reports/limits.js";
 import type { Overview } from "../reports/overview.js";
+import type { SessionReport } from "../reports/session.js";
 import type { Sessions } from "../reports/sessions.js";
 import type { ReportChoice } from "../reports/sitting.js";
 import type { Today } from "../reports/today.js";
+import type { Whatif } from "../reports/whatif.js";
 import type { BranchReport, CommitReport, PullReport, RangeReport } from "../reports/work.js";
 import { type Checked, checkedOptions, REPORT_OPTIONS, type ReportOptions, text, word, words } from "./options.js";
 
@@ -74,6 +76,24 @@ export const sessions: ReportFunction<Sessions, { sort?: (typeof ORDERS)[number]
   { sort: v.optional(v.picklist(ORDERS), "cost"), limit: whole },
   async (books, query, { sort, limit }) =>
     (await import("../reports/sessions.js")).sessions(books, query, { sort, limit: limit || Number.POSITIVE_INFINITY }),
+);
+
+export const session: (options: ReportOptions & { id: string; showPrompts?: boolean }) => Promise<SessionReport> =
+  reportFunction(
+    { id: word, showPrompts: flag },
+    async (books, query, { id, showPrompts }) =>
+      (await import("../reports/session.js")).session(books, query, id, showPrompts),
+    "all",
+  );
+
+/** A `model` written as "from=to" is a swap. */
+export const whatif: ReportFunction<Whatif, { tier?: string; noCache?: boolean }> = reportFunction(
+  { tier: text, noCache: flag },
+  async (books, query, { tier, noCache }) => {
+    const reports = await import("../reports/whatif.js");
+    const { swaps, rest } = reports.splitSwaps(query);
+    return reports.whatif(books, rest, { swaps, tier, noCache });
+  },
 );
 
 export const commits: ReportFunction<Commits, { allProjects?: boolean }> = reportFunction(

@@ -21,6 +21,8 @@ export interface SessionRow extends Totals {
   readonly branches: readonly string[];
   readonly subagents: number;
   readonly commitCount: number;
+  /** Its first prompt, only when prompts were asked for. */
+  readonly prompt?: string | null;
 }
 
 export interface Sessions extends Report {
@@ -45,16 +47,21 @@ export const SESSION_ORDERS = {
 export interface SessionChoice {
   readonly sort: keyof typeof SESSION_ORDERS;
   readonly limit: number;
+  readonly showPrompts?: boolean | undefined;
 }
 
-export async function sessions(books: Books, query: Query, { sort, limit }: SessionChoice): Promise<Sessions> {
+export async function sessions(
+  books: Books,
+  query: Query,
+  { sort, limit, showPrompts }: SessionChoice,
+): Promise<Sessions> {
   const spends = await spendIn(books, query, true);
   const rows = sessionRows(books, spends).sort((a, b) => SESSION_ORDERS[sort](a, b) || compareText(a.id, b.id));
   const shown = rows.slice(0, limit);
   const keys = new Set(shown.map(({ source, id }) => sessionKey(source, id)));
   const rest = spends.filter(({ usage }) => !keys.has(usage.scope.sessionKey));
   return reportOf(books, query.period, spends, {
-    sessions: shown,
+    sessions: showPrompts ? await (await import("./prompts.js")).withFirstPrompts(books, shown) : shown,
     others: { sessions: rows.length - shown.length, ...totalsOf(rest) },
   });
 }

@@ -2,6 +2,7 @@ import { type Grade, weakest } from "../core/evidence.js";
 import type { Money } from "../core/money.js";
 import { isWithin } from "../core/period.js";
 import type { Tokens } from "../core/tokens.js";
+import { listed } from "../core/words.js";
 import type { Landing } from "../git/landing.js";
 import type { Usage } from "../ledger/read/usage.js";
 import { type Pricer, price, type Tariff } from "../pricing/pricer.js";
@@ -30,7 +31,12 @@ export interface Spend {
 export async function spendIn(books: Books, query: Query, attributed = false): Promise<Spend[]> {
   if (!attributed && query.filter.branches.length === 0) return plainSpend(books, query);
   const { attributedSpend } = await import("./attributed.js");
-  return attributedSpend(books, query);
+  const spends = await attributedSpend(books, query);
+  const { branches } = query.filter;
+  if (spends.length === 0 && branches.length > 0) {
+    books.warnings.add(`No spend is on ${listed(branches)}. \`spendlog report --by branch\` lists the branches.`);
+  }
+  return spends;
 }
 
 /** Leaves the filter's branches out of account. */

@@ -15,7 +15,7 @@ export function byToolCall(books: Books, spends: readonly Spend[]): Spend[] {
       ({ request }) => request,
     );
     return singleRequests(books, own).flatMap((spend): Spend | Spend[] => {
- const names = calls.get(spend.usage.key)?.map(({ name }) => name);
+      const names = calls.get(spend.usage.key)?.map(({ name }) => name);
       if (!names) return spend;
       return splitterFor(names.sort().join("\0"))(spend).map(([{ tool }, part]) => ({ ...part, tool }));
     });

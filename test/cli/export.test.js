@@ -13,7 +13,11 @@ const linesOf = (text) => text.trim().split("\n").map(JSON.parse);
 test("each line is one priced request", () => {
   const machine = busyMachine();
   haikuLog({ session: "odd", model: "mystery-1" }).reply().save(machine.home);
-  expect(linesOf(exported(machine)).map(({ cost }) => cost).sort()).toEqual([0.2, 0.5, 0.6, 0.6, 0.9, 3, null]);
+  expect(
+    linesOf(exported(machine))
+      .map(({ cost }) => cost)
+      .sort(),
+  ).toEqual([0.2, 0.5, 0.6, 0.6, 0.9, 3, null]);
   expect(linesOf(exported(machine, "--period", "7d", "--project", "api"))).toMatchObject([
     { session: "yesterday", model: "claude-opus-4-8", time: "2026-09-15T15:00:00.000Z", tokens: { output: 100_000 } },
   ]);
@@ -69,7 +73,9 @@ test("a project keeps its worktrees where its folders never were", () => {
   const repo = machine.repository("app");
   repo.commit("Start", {}, "2026-06-01T09:00:00Z");
   repo.git(["worktree", "add", "-b", "side", "../elsewhere"]);
-  haikuLog({ cwd: join(machine.root, "elsewhere") }).reply(DOLLAR).save(machine.home);
+  haikuLog({ cwd: join(machine.root, "elsewhere") })
+    .reply(DOLLAR)
+    .save(machine.home);
   const text = exported(machine);
   for (const name of ["app", "elsewhere"]) rmSync(join(machine.root, name), { recursive: true });
   const other = newMachine();
@@ -79,11 +85,21 @@ test("a project keeps its worktrees where its folders never were", () => {
 
 test("stated costs, tags and users survive", () => {
   const machine = newMachine();
-  const call = { model: "house-1", input_tokens: 5, output_tokens: 1, cost: 0.000123, user: "u1", tags: { team: "x" }, latency_ms: 40 };
+  const call = {
+    model: "house-1",
+    input_tokens: 5,
+    output_tokens: 1,
+    cost: 0.000123,
+    user: "u1",
+    tags: { team: "x" },
+    latency_ms: 40,
+  };
   importText(machine, JSON.stringify(call));
   const other = newMachine();
   importText(other, exported(machine));
-  expect(linesOf(exported(other))).toMatchObject([{ cost: 0.000123, time: null, user: "u1", tags: { team: "x" }, latencyMs: 40 }]);
+  expect(linesOf(exported(other))).toMatchObject([
+    { cost: 0.000123, time: null, user: "u1", tags: { team: "x" }, latencyMs: 40 },
+  ]);
 });
 
 test("impossible values and newer formats are refused", () => {
@@ -102,7 +118,8 @@ test("--output takes its format from the file's name", () => {
 
 describe("sql", () => {
   test("prices each request as the reports do", () => {
-    const query = "SELECT project, count(*) AS n, round(sum(cost), 6) AS cost FROM events WHERE day >= '2026-09-01' GROUP BY 1";
+    const query =
+      "SELECT project, count(*) AS n, round(sum(cost), 6) AS cost FROM events WHERE day >= '2026-09-01' GROUP BY 1";
     expect(busyMachine().json(["sql", query]).rows).toEqual([
       { project: "api", n: 1, cost: 3 },
       { project: "shop", n: 3, cost: 1.7 },
@@ -129,7 +146,10 @@ describe("sql", () => {
       "ATTACH 'other.db' AS other",
       "SELECT nothing FROM events",
     ]) {
-      expect(machine.run(["sql", query]), query).toMatchObject({ status: 3, stderr: expect.stringContaining("Give one SELECT") });
+      expect(machine.run(["sql", query]), query).toMatchObject({
+        status: 3,
+        stderr: expect.stringContaining("Give one SELECT"),
+      });
     }
     expect(allTime(machine).totals.cost).toBe(5.8);
   });

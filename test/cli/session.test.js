@@ -53,7 +53,9 @@ test("prompts are shown only when asked for, and only while the log has them", (
 test("a Codex session shows its prompts too", () => {
   const machine = newMachine();
   codexLog({ id: "rollout" }).turn("Add a cart").request(CODEX_DOLLAR).write(machine.home);
-  expect(machine.json(["session", "roll", "--show-prompts"]).turns).toMatchObject([{ cost: 1, prompt: { text: "Add a cart" } }]);
+  expect(machine.json(["session", "roll", "--show-prompts"]).turns).toMatchObject([
+    { cost: 1, prompt: { text: "Add a cart" } },
+  ]);
 });
 
 test("an id must name one session", () => {
@@ -77,6 +79,13 @@ test("report --by agent and tool", () => {
     .write(machine.home);
   expect(costs(allTime(machine, "--by", "agent").rows, "agent")).toEqual({ main: 5, Explore: 2 });
   const { rows } = allTime(machine, "--by", "tool");
-  expect(costs(rows, "tool")).toEqual({ Read: 2, "no tool": 2, Agent: 1, Edit: 1, exec_command: 0.5, apply_patch: 0.5 });
+  expect(costs(rows, "tool")).toEqual({
+    Read: 2,
+    "no tool": 2,
+    Agent: 1,
+    Edit: 1,
+    exec_command: 0.5,
+    apply_patch: 0.5,
+  });
   expect(rows.reduce((sum, { requests }) => sum + requests, 0)).toBe(7);
 });

@@ -17,8 +17,15 @@ const whatif = (machine, ...flags) => machine.json(["whatif", "--period", "all",
 test("another model reprices only the one named", () => {
   const report = whatif(machineWithOpus(), "--model", "opus=claude-sonnet-4-6");
   // 0.03 + 0.03 + 0.075 + 0.15 = 0.285
-  expect(report).toMatchObject({ totals: { cost: 1.475 }, whatif: { cost: 1.285, evidence: "estimated" }, difference: -0.19 });
-  expect(report.rows.map(({ key, becomes }) => [key, becomes])).toContainEqual(["claude-opus-4-8", "claude-sonnet-4-6"]);
+  expect(report).toMatchObject({
+    totals: { cost: 1.475 },
+    whatif: { cost: 1.285, evidence: "estimated" },
+    difference: -0.19,
+  });
+  expect(report.rows.map(({ key, becomes }) => [key, becomes])).toContainEqual([
+    "claude-opus-4-8",
+    "claude-sonnet-4-6",
+  ]);
   expect(report.assumptions.join()).toContain("other tokens");
 });
 
@@ -36,7 +43,10 @@ test("a tier applies only where it has a rate", () => {
 
 test("the new model's cliff is tested on each request of an hour", () => {
   const machine = newMachine();
-  claudeLog({ model: "claude-opus-4-8" }).reply({ input: 100_000, output: 0 }).reply({ input: 300_000, output: 0 }).save(machine.home);
+  claudeLog({ model: "claude-opus-4-8" })
+    .reply({ input: 100_000, output: 0 })
+    .reply({ input: 300_000, output: 0 })
+    .save(machine.home);
   // 100,000 at $2.50 and 300,000 at $5
   expect(whatif(machine, "--model", "opus=gpt-5.4").whatif.cost).toBe(1.75);
 });
@@ -46,5 +56,8 @@ test.each([
   [["--model", "opus=nothing-1"], 'no rates for "nothing-1"'],
   [["--model", "opus="], "not a swap"],
 ])("whatif %j is refused", (flags, message) => {
-  expect(machineWithOpus().run(["whatif", ...flags])).toMatchObject({ status: 3, stderr: expect.stringContaining(message) });
+  expect(machineWithOpus().run(["whatif", ...flags])).toMatchObject({
+    status: 3,
+    stderr: expect.stringContaining(message),
+  });
 });

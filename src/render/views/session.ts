@@ -49,7 +49,10 @@ function toolTally(requests: readonly RequestStep[]): string {
 
 function linesOf(turn: Turn, everyStep: boolean): Line[] {
   // A slash command is logged as markup.
-  const text = turn.prompt?.text?.replace(/<command-message>.*?<\/command-message>|<\/?command-\w+>/gs, " ").replace(/\s+/g, " ").trim();
+  const text = turn.prompt?.text
+    ?.replace(/<command-message>.*?<\/command-message>|<\/?command-\w+>/gs, " ")
+    .replace(/\s+/g, " ")
+    .trim();
   const heading = text
     ? `"${text.slice(0, PROMPT_CHARACTERS)}${text.length > PROMPT_CHARACTERS ? "…" : ""}"`
     : toolTally(requestsOf(turn));

@@ -9,12 +9,19 @@ import { costColumn, page, requestsColumn, sheetOf, tokensColumn } from "./parts
 export function sessionsView(report: Sessions, calendar: Calendar): View {
   const { sessions, others, totals } = report;
   const short = shortIds(sessions.map(({ id }) => id));
+  const hasPrompts = sessions.some(({ prompt }) => prompt !== undefined);
   const hidden = `The total includes ${counted(others.sessions, "more session")} at ${cost(others)}. \`--limit 0\` shows all.`;
   const table = () =>
     tableOf<SessionRow>(sessions, [
       { title: "Session", shrink: "cut", least: 14, cell: ({ id }) => short(id) },
       { title: "Started", cell: ({ startedAt }) => localTime(startedAt, calendar) },
       { title: "Project", shrink: "cut", least: 10, cell: ({ project }) => project },
+      hasPrompts && {
+        title: "Prompt",
+        shrink: "cut",
+        least: 28,
+        cell: ({ prompt }) => prompt?.slice(0, 200).replace(/\s+/g, " ") ?? NONE,
+      },
       { title: "Source", spare: 3, cell: ({ source }) => source },
       { title: "Model", shrink: "cut", spare: 6, cell: ({ models }) => models[0] ?? NONE },
       { title: "Span", align: "right", spare: 2, cell: (row) => (row.startedAt ? duration(durationOf(row)) : NONE) },
@@ -41,6 +48,7 @@ export function sessionsView(report: Sessions, calendar: Calendar): View {
           endedAt: ({ endedAt }) => endedAt,
           models: ({ models }) => models?.join(" "),
           commitCount: ({ commitCount }) => commitCount,
+          ...(hasPrompts && { prompt: ({ prompt }: Partial<SessionRow>) => prompt }),
         },
       ),
   };
