@@ -150,6 +150,7 @@ function statusIn(layer: Fields): Call["status"] {
 function speedIn(layers: readonly Fields[], model: string): string {
   const tiers = layers
     .flatMap((layer) => [layer.word("speed"), layer.word("servicetier"), layer.word("traffictype")])
+    .filter(Boolean)
     .map((word) => word.replace(/^on_demand_?|^.*unspecified$/, ""));
   const tier = tiers.find((word) => /^[a-z_]{1,32}$/.test(word) && !/^(?:standard|default|auto)$/.test(word));
   // Only Anthropic's priority tier is something other than its fast one.

@@ -26,8 +26,19 @@ export class Batch {
   add(key: Fingerprint, call: Call): void {
     const { time, service, tokens, webSearches, cost, user, tags, latencyMs, status } = call;
     this.events.push({
-      ...{ kind: "usage", key, scope: this.scopeOf(call), turn: null, time, copy: false },
-      ...{ service, tokens, webSearches, user, tags, latencyMs, status },
+      kind: "usage",
+      key,
+      scope: this.scopeOf(call),
+      turn: null,
+      time,
+      copy: false,
+      service,
+      tokens,
+      webSearches,
+      user,
+      tags,
+      latencyMs,
+      status,
       grades: { usage: call.grade, model: "exact", tier: "exact" },
       statedCost: cost === null ? undefined : { amount: cost, basis: "charge" },
     });

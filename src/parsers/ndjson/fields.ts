@@ -18,6 +18,7 @@ export interface Field {
 
 const MOST_SHOWN = 40;
 const MOST_SPELLINGS = 4096;
+const NO_FIELDS: ReadonlyMap<string, Field> = new Map();
 const spellings = new Map<string, string>();
 
 function plain(name: string): string {
@@ -32,16 +33,17 @@ function plain(name: string): string {
 /** An object's fields, looked up in lower case without separators. A null or blank one is missing. */
 export class Fields {
   private static readonly NONE = new Fields(null);
-  private readonly all = new Map<string, Field>();
+  private readonly all: ReadonlyMap<string, Field> = NO_FIELDS;
 
   constructor(source: unknown) {
     if (!isObject(source)) return;
+    const all = new Map<string, Field>();
+    this.all = all;
     for (const name of Object.keys(source)) {
       const raw = source[name];
       const value = typeof raw === "string" ? raw.trim() : raw;
       const key = plain(name);
-      if (value !== null && value !== undefined && value !== "" && !this.all.has(key))
-        this.all.set(key, { name, value });
+      if (value !== null && value !== undefined && value !== "" && !all.has(key)) all.set(key, { name, value });
     }
   }
 
@@ -69,8 +71,11 @@ export class Fields {
   }
 
   inner(...keys: readonly string[]): Fields {
-    const found = keys.map((key) => this.value(key)).find(isObject);
-    return found ? new Fields(found) : Fields.NONE;
+    for (const key of keys) {
+      const value = this.all.get(key)?.value;
+      if (isObject(value)) return new Fields(value);
+    }
+    return Fields.NONE;
   }
 
   list(key: string): Fields[] {
