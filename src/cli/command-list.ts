@@ -128,6 +128,11 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
       load: () => import("./commands/waste.js"),
     },
     {
+      usage: "insights",
+      summary: "what is worth knowing, ranked, each with its next command",
+      load: () => import("./commands/insights.js"),
+    },
+    {
       usage: "whatif",
       summary: "reprice history: --model from=to, --tier, --no-cache",
       options: [

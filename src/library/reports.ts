@@ -7,6 +7,7 @@ import type { BudgetCheck, CheckChoice } from "../reports/budget-check.js";
 import type { Commits, Pulls } from "../reports/commits.js";
 import type { Evidence } from "../reports/evidence.js";
 import type { Forecast } from "../reports/forecast.js";
+import type { Insights } from "../reports/insights.js";
 import type { Limits } from "../reports/limits.js";
 import type { Overview } from "../reports/overview.js";
 import type { SessionReport } from "../reports/session.js";
@@ -85,6 +86,10 @@ export const session: (options: ReportOptions & { id: string; showPrompts?: bool
       (await import("../reports/session.js")).session(books, query, id, showPrompts),
     "all",
   );
+
+export const insights: ReportFunction<Insights> = reportFunction({}, async (books, query) =>
+  (await import("../reports/insights.js")).insights(books, query),
+);
 
 /** A `model` written as "from=to" is a swap. */
 export const whatif: ReportFunction<Whatif, { tier?: string; noCache?: boolean }> = reportFunction(

@@ -39,7 +39,7 @@ export async function overview(books: Books, query: Query): Promise<Overview> {
   });
 }
 
-function cacheSavings(spends: readonly Spend[]): Money {
+export function cacheSavings(spends: readonly Spend[]): Money {
   let savings = 0n;
   for (const { tariff, tokens } of spends) {
     if (tariff) savings += costWithoutCache(tariff, tokens, 0) - price(tariff, tokens, 0).cost;

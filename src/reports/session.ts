@@ -15,12 +15,15 @@ import { singleRequests } from "./shares.js";
 import { spendIn } from "./spend.js";
 import { costliestFirst, type KeyedRow, type Totals } from "./totals.js";
 import { type RequestStep, type Turn, turnsOf } from "./turns.js";
+import { type Efficiency, type Finding, findingsIn, scoreOf } from "./waste.js";
 
 export interface SessionReport extends Report, Omit<SessionRow, keyof Totals> {
   /** They sum to the totals. */
   readonly turns: readonly Turn[];
   readonly context: { readonly peakTokens: number; readonly compactions: number };
   readonly costliest: readonly (RequestStep & { readonly turn: number; readonly agent: string | null })[];
+  readonly findings: readonly Finding[];
+  readonly efficiency: Efficiency;
   readonly byModel: readonly KeyedRow[];
   readonly commits: readonly CommitRow[];
   readonly unattributed: Unattributed;
@@ -65,6 +68,7 @@ export async function session(
     tokens: _tokens,
     ...facts
   } = row;
+  const findings = await findingsIn(books, spends);
   return reportOf(books, period, spends, {
     ...facts,
     context: {
@@ -76,6 +80,8 @@ export async function session(
     },
     turns,
     costliest: steps.sort(costliestFirst).slice(0, COSTLIEST),
+    findings,
+    efficiency: scoreOf(spends, findings, books),
     byModel: modelRows(books, spends),
     commits: commitRows(books, spends),
     unattributed: unattributedOf(spends.filter(({ landing }) => !landing?.change)),

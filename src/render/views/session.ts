@@ -8,9 +8,11 @@ import { type Block, quiet, type Text, tableOf, type View } from "../document.js
 import { compact, cost, duration, localTime, sparkline } from "../figures.js";
 import { commitNotes, commitTable } from "./commits.js";
 import { costColumn, sheetOf, withNotes } from "./parts.js";
+import { findingBlock } from "./waste.js";
 
 /** Up to this many requests, each has a line without being asked for. */
 const FEW_REQUESTS = 40;
+const FEW_FINDINGS = 5;
 const TRACK_WIDTH = 14;
 const GROWTH_WIDTH = 32;
 const PROMPT_CHARACTERS = 160;
@@ -93,7 +95,8 @@ function growthOf({ turns, context }: SessionReport): string {
 }
 
 export function sessionView(report: SessionReport, calendar: Calendar, allSteps: boolean): View {
-  const { turns, totals, costliest, commits } = report;
+  const { turns, totals, costliest, commits, findings } = report;
+  const shownFindings = allSteps ? findings.length : FEW_FINDINGS;
   const everyStep = allSteps || totals.requests <= FEW_REQUESTS;
   const clock = (iso: string | null) => (iso ? calendar.clockOf(msOf(iso)) : "");
   const hasText = turns.some(({ prompt }) => prompt?.text);
@@ -162,10 +165,12 @@ export function sessionView(report: SessionReport, calendar: Calendar, allSteps:
         { title: "Output", align: "right", cell: ({ tokens }) => compact(tokens.output) },
         costColumn(),
       ]),
+    ...findings.slice(0, shownFindings).map((finding) => findingBlock(finding, report.id.slice(0, 8), calendar)),
     commits.length > 0 && commitTable(report, { calendar }),
   ];
   const notes = [
     ...commitNotes(commits),
+    ...(findings.length > shownFindings ? [`\`--steps\` shows all ${findings.length} findings.`] : []),
     ...(everyStep ? [] : ["A turn's cost includes its subagents. `--steps` shows every request."]),
   ];
   const rows = () =>

@@ -58,7 +58,7 @@ export function wasteView(report: WasteReport, calendar: Calendar): View {
   };
 }
 
-function findingBlock(finding: Finding, session: string, calendar: Calendar): Block {
+export function findingBlock(finding: Finding, session: string, calendar: Calendar): Block {
   const { pattern, kind, project, time, summary, suggestion } = finding;
   const heading = `${wasteCost(finding)} ${KINDS[kind]}: ${pattern}`;
   return {

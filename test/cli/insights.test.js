@@ -1,0 +1,48 @@
+import { expect, test } from "vitest";
+import { claudeLog } from "../support/claude-log.js";
+import { newMachine } from "../support/machine.js";
+import { DOLLAR, haikuLog } from "../support/spending.js";
+
+const insightsOf = (machine) => machine.json(["insights", "--period", "all"]).insights;
+const find = (insights, id) => insights.find((insight) => insight.id === id);
+
+function fiveDays(machine, lastDayRequests) {
+  for (let day = 1; day <= 5; day++) {
+    const log = haikuLog({ session: day === 5 ? "it's big" : `s${day}`, start: `2026-06-0${day}T10:00:00Z` });
+    for (let request = 0; request < (day === 5 ? lastDayRequests : 1); request++) log.reply(DOLLAR);
+    log.save(machine.home);
+  }
+  return machine;
+}
+
+test("a spike and a costly session, each with its next command", () => {
+  const insights = insightsOf(fiveDays(newMachine(), 6));
+  expect(find(insights, "spike")).toMatchObject({
+    dollars: 5,
+    command: "spendlog sessions --since 2026-06-05 --until 2026-06-05",
+  });
+  expect(find(insights, "costly-session")).toMatchObject({ dollars: 6, command: `spendlog session 'it'\\''s big'` });
+});
+
+test("ordinary variation is neither", () => {
+  const ids = insightsOf(fiveDays(newMachine(), 2)).map(({ id }) => id);
+  expect(ids.filter((id) => id === "spike" || id === "costly-session")).toEqual([]);
+});
+
+test("what is unknown comes first, then savings by size", () => {
+  const machine = newMachine();
+  // Standard: 0.05 + 0.50 = 0.55, and fast doubles it. Opus 5.5, fast: 2 * (0.02 + 0.40) = 0.84.
+  claudeLog({ model: "claude-opus-4-8" })
+    .reply({ input: 0, cacheRead: 100_000, output: 20_000, usage: { speed: "fast" } })
+    .save(machine.home);
+  claudeLog({ session: "odd", model: "mystery-1" }).reply().save(machine.home);
+  const insights = insightsOf(machine);
+  expect(insights.map(({ id, dollars }) => [id, dollars])).toEqual([
+    ["unpriced", null],
+    ["fast-tier", 0.55],
+    ["newer-model", 0.26],
+    ["cache-savings", 0.9],
+  ]);
+  const [, ...args] = find(insights, "newer-model").command.split(" ");
+  expect(machine.json(args).difference).toBe(-0.26);
+});
