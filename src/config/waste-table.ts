@@ -12,7 +12,7 @@ function schemaOf(key: string) {
   if (key.endsWith("commit_cost")) return v.pipe(number, v.gtValue(0, "must be more than 0"));
   // One attempt or one failure is no repeat.
   if (/^min_(?:attempts|failures|requests)$/.test(key)) return count(2);
-  return /cost|minutes|days/.test(key) ? amount : count(key === "min_nudges" ? 1 : 0);
+  return /cost|minutes|days|share/.test(key) ? amount : count(key === "min_nudges" ? 1 : 0);
 }
 
 function tableOf(keys: object, schemaFor: (key: string) => v.GenericSchema) {

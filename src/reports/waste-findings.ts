@@ -5,15 +5,15 @@ import type { Fingerprint } from "../core/events.js";
 import { type Grade, weakest } from "../core/evidence.js";
 import { fingerprint } from "../core/fingerprint.js";
 import { type Money, toDollars } from "../core/money.js";
-import type { Landing } from "../git/landing.js";
 import { HOUR_MS } from "../ledger/columns.js";
 import { CallReader } from "../ledger/read/calls.js";
 import type { StoredScope } from "../ledger/read/scopes.js";
-import type { StoredRequest, Usage } from "../ledger/read/usage.js";
+import type { Usage } from "../ledger/read/usage.js";
 import type { Saving } from "../waste/claims.js";
-import type { Evidence, WasteKind } from "../waste/detector.js";
+import type { Evidence, GitFacts, WasteKind } from "../waste/detector.js";
 import { DETECTORS } from "../waste/detectors.js";
 import { examine, needsGit, type Waste } from "../waste/examine.js";
+import { DAY_MS } from "../waste/outcome.js";
 import { firstOf, type Step, type Timeline, timelineOf } from "../waste/timeline.js";
 import type { Books } from "./books.js";
 import { priced, type Spend } from "./spend.js";
@@ -57,9 +57,8 @@ export async function findingsIn(
   const spendsOf = groupBy(spends, (spend) => spend.usage.scope.sessionKey);
   const scopes = usage.scopes.ofSameSessions(distinct(spends.map((spend) => spend.usage.scope)));
   const findings: Finding[] = [];
-  const take = (timeline: Timeline, landings?: Landings) => {
-    const landingsOf = ({ key }: StoredRequest) => landings?.get(key) ?? [];
-    const wastes = examine(timeline, settings, { now, pricer, landingsOf });
+  const take = (timeline: Timeline, git?: GitFacts) => {
+    const wastes = examine(timeline, settings, { now, pricer, git });
     if (wastes.length === 0) return;
     const within = partWithin(spendsOf.get(firstOf(timeline.steps).request.scope.sessionKey) ?? []);
     for (const waste of wastes) findings.push(...findingOf(books, waste, within));
@@ -75,30 +74,16 @@ export async function findingsIn(
     if (needsGit(timeline, settings, now)) waiting.push({ timeline, own });
     else take(timeline);
   }
-  const landings = await landingsIn(
-    books,
-    waiting.flatMap(({ own }) => own),
-  );
-  for (const { timeline } of waiting) take(timeline, landings);
-  return findings.sort((a, b) => b.cost - a.cost || compareText(a.id, b.id));
-}
-
-type Landings = ReadonlyMap<Fingerprint, readonly Landing[]>;
-
-/** By request. Where the repository is gone, nothing is known of commits made by hand, so nothing is said. */
-async function landingsIn(books: Books, scopes: readonly StoredScope[]): Promise<Landings> {
-  const landings = new Map<Fingerprint, Landing[]>();
-  if (scopes.length === 0) return landings;
-  const { attributionOf } = await import("./attributed.js");
-  const { allotments, surveys } = await (await attributionOf(books)).attribute(scopes, null);
-  const readable = new Set<string | null>(
-    [...surveys.values()].filter(({ repository }) => repository).map(({ codebase }) => codebase.project),
-  );
-  for (const { requests, shares } of allotments) {
-    const known = shares.map(({ landing }) => landing).filter(({ project }) => readable.has(project));
-    for (const { key } of requests) landings.set(key, known);
+  if (waiting.length > 0) {
+    const { gitFactsOf } = await import("./waste-git.js");
+    const git = await gitFactsOf(
+      books,
+      waiting.flatMap(({ own }) => own),
+      settings["abandoned-session"].idle_days * DAY_MS,
+    );
+    for (const { timeline } of waiting) take(timeline, git);
   }
-  return landings;
+  return findings.sort((a, b) => b.cost - a.cost || compareText(a.id, b.id));
 }
 
 /** How much of a saving falls within these spends, which may be requests, shares of them or hourly sums. */

@@ -1,13 +1,11 @@
 import { distinct, groupBy } from "../core/collections.js";
 import { toDollars } from "../core/money.js";
-import { OUTCOMES, type Outcome, outcomeOf } from "../waste/outcome.js";
+import { DAY_MS, OUTCOMES, type Outcome, outcomeOf } from "../waste/outcome.js";
 import { type Efficiency, efficiencyOf } from "../waste/score.js";
 import type { Books } from "./books.js";
 import type { Spend } from "./spend.js";
 import { cacheHitRate, costOf, type KeyedRow, keyedRows, totalsOf } from "./totals.js";
 import type { Finding } from "./waste-findings.js";
-
-const DAY_MS = 86_400_000;
 
 function outcomeKey({ host, settings }: Books): (spend: Spend) => Outcome {
   const recent = host.now() - settings.waste["abandoned-session"].idle_days * DAY_MS;

@@ -21,11 +21,24 @@ export interface Suspicion {
   readonly suggestion: string;
 }
 
+export interface ListedCommit {
+  readonly authoredAt: number;
+  /** From the top of the work tree. */
+  readonly files: readonly string[];
+}
+
+export interface GitFacts {
+  /** Where a request's work went. Empty when its repository cannot be read. */
+  landingsOf(request: StoredRequest): readonly Landing[];
+  /** Those made soon after work that reached no commit. */
+  commitsIn(project: string | null): readonly ListedCommit[];
+}
+
 export interface Surroundings {
   readonly now: number;
   readonly pricer: Pricer;
-  /** Where a request's work went. Empty unless a detector asked for git and the repository could be read. */
-  landingsOf(request: StoredRequest): readonly Landing[];
+  /** Only for a session for which a detector asked. */
+  readonly git?: GitFacts | undefined;
 }
 
 export interface Detector<Of extends Pattern> {

@@ -1,5 +1,7 @@
 import { type Landing, REASONS } from "../git/landing.js";
 
+export const DAY_MS = 86_400_000;
+
 export const OUTCOMES = [
   "committed",
   "in progress",

@@ -1,4 +1,4 @@
-import { listed, withCommas } from "../core/words.js";
+import { counted, listed, withCommas } from "../core/words.js";
 
 export function fileName(path: string): string {
   return path.split(/[\\/]/).findLast(Boolean) ?? path;
@@ -13,6 +13,6 @@ export function kilobytes(bytes: number): string {
 }
 
 export function timeSpan(minutes: number): string {
-  if (minutes < 120) return `${Math.round(minutes)}-minute`;
-  return minutes < 48 * 60 ? `${Math.round(minutes / 60)}-hour` : `${Math.round(minutes / 1440)}-day`;
+  if (minutes < 120) return counted(Math.round(minutes), "minute");
+  return minutes < 48 * 60 ? `${Math.round(minutes / 60)} hours` : `${Math.round(minutes / 1440)} days`;
 }

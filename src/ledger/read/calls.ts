@@ -16,8 +16,8 @@ export interface Call {
   readonly outcome: ToolOutcome;
   /** Its place among the calls of its session. */
   readonly position: number;
-  /** Added and removed. */
-  readonly lines: number;
+  readonly added: number;
+  readonly removed: number;
   readonly bytes: number;
   /** Only good for comparing. */
   readonly input: string | null;
@@ -27,7 +27,7 @@ export interface Call {
 // biome-ignore format: one cell a column
 type CallRow = [
   request: Fingerprint, time: EventTime, name: number, path: number | null, kind: number, outcome: number, part: number,
-  lines: number, bytes: number, input: string | null, result: string | null,
+  added: number, removed: number, bytes: number, input: string | null, result: string | null,
 ];
 
 export class CallReader {
@@ -40,7 +40,7 @@ export class CallReader {
     const text = this.ledger
       .sql<string>(
         `SELECT json_group_array(json_array(${keySql("request")}, time, name, path, kind, outcome, part,
-           lines_added + lines_removed, result_bytes, CAST(input AS TEXT), CAST(result AS TEXT)))
+           lines_added, lines_removed, result_bytes, CAST(input AS TEXT), CAST(result AS TEXT)))
          FROM tools WHERE scope IN (SELECT value FROM json_each(?)) AND request IS NOT NULL`,
       )
       .pluck()
@@ -54,10 +54,11 @@ export class CallReader {
         path: row[3] === null ? null : this.nameOf(row[3]),
         kind: TOOL_KINDS[row[4]] ?? "other",
         outcome: TOOL_OUTCOMES[row[5]] ?? "unknown",
-        lines: row[7],
-        bytes: row[8],
-        input: row[9],
-        result: row[10],
+        added: row[7],
+        removed: row[8],
+        bytes: row[9],
+        input: row[10],
+        result: row[11],
       }));
   }
 

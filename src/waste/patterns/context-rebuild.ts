@@ -32,8 +32,11 @@ export const contextRebuild: Detector<"context-rebuild"> = {
           found.push({
             claims,
             evidence: { cause: "pause", tokens, idleMinutes: Math.round(idleMinutes) },
-            summary: `The cache expired in a ${timeSpan(idleMinutes)} pause, and ${resent}.`,
-            suggestion: "Run /compact before a break, or start a new session after it.",
+            summary: `The cache expired in a pause of ${timeSpan(idleMinutes)}, and ${resent}.`,
+            suggestion:
+              last.request.turn === step.request.turn
+                ? "Allow routine commands in advance, and run slow ones in the background."
+                : "Run /compact before a break, or start a new session after it.",
           });
         } else if (from !== to && last.request.turn !== step.request.turn) {
           // Within a turn it is the client that calls on another model, as an advisor or a fallback.

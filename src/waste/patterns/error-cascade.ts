@@ -1,10 +1,15 @@
 import { distinct } from "../../core/collections.js";
 import { listed } from "../../core/words.js";
+import type { Call } from "../../ledger/read/calls.js";
 import { type Detector, wholly } from "../detector.js";
 import { callsOf, runsOf, type Step } from "../timeline.js";
 
-function hasOnlyFailed({ calls }: Step): boolean {
-  return calls.some(({ outcome }) => outcome === "error") && !calls.some(({ outcome }) => outcome === "ok");
+/** A command that fails with a long report, as tests and linters do, has done its job, unless it is only run again. */
+function hasStumbled({ calls }: Step, neighbour: Step, mostBytes: number): boolean {
+  const isStumble = ({ outcome, kind, bytes, result }: Call) =>
+    outcome === "error" &&
+    (kind !== "shell" || bytes <= mostBytes || neighbour.calls.some((call) => call.result === result));
+  return calls.some(isStumble) && !calls.some(({ outcome }) => outcome === "ok");
 }
 
 export const errorCascade: Detector<"error-cascade"> = {
@@ -15,7 +20,10 @@ export const errorCascade: Detector<"error-cascade"> = {
       .flatMap(({ steps }) =>
         runsOf(
           steps,
-          (last, step) => hasOnlyFailed(last) && hasOnlyFailed(step) && last.request.turn === step.request.turn,
+          (last, step) =>
+            hasStumbled(last, step, limits.max_error_bytes) &&
+            hasStumbled(step, last, limits.max_error_bytes) &&
+            last.request.turn === step.request.turn,
         ),
       )
       .filter((run) => run.length >= limits.min_requests)

@@ -11,10 +11,10 @@ export const highCostPerLine: Detector<"high-cost-per-line"> = {
     const editing = steps.filter(hasEdit);
     const edits = callsOf(editing).filter(isEdit);
     // A command that writes a file does not say how much it changed.
-    if (edits.length === 0 || edits.some(({ lines }) => lines === 0)) return [];
+    if (edits.length === 0 || edits.some(({ added, removed }) => added + removed === 0)) return [];
     const turns = new Set(editing.map(({ request }) => request.turn));
     const work = steps.filter(({ request }) => turns.has(request.turn));
-    const lines = edits.reduce((sum, edit) => sum + edit.lines, 0);
+    const lines = edits.reduce((sum, edit) => sum + edit.added + edit.removed, 0);
     const costPerLine = toDollars(work.reduce((sum, { cost }) => sum + cost, 0n)) / lines;
     if (costPerLine <= limits.allowed_cost_per_line) return [];
     const share = 1 - limits.allowed_cost_per_line / costPerLine;

@@ -1,27 +1,32 @@
 import { counted } from "../../core/words.js";
 import { carried } from "../carrying.js";
 import type { Detector, Suspicion } from "../detector.js";
-import type { Step } from "../timeline.js";
+import { filesEdited, hasEdit, type Step } from "../timeline.js";
 import { fileName, kilobytes } from "../wording.js";
 
 export const oversizedOutput: Detector<"oversized-output"> = {
   kind: "worthALook",
   counterfactual: "The result is cut to the allowed size, in every prompt that carried it.",
   isEstimate: true,
-  detect({ threads }, limits) {
+  detect({ threads, steps }, limits) {
     const found: Suspicion[] = [];
     for (const context of threads.flatMap(({ contexts }) => contexts)) {
       for (let at = 0; at < context.length; at++) {
         for (const call of (context[at] as Step).calls) {
           const { kind, name, path, bytes } = call;
-          // A file or a subagent's report is what was asked for.
-          if (bytes < limits.min_bytes || kind === "read" || kind === "agent") continue;
+          if (bytes < limits.min_bytes || kind === "agent" || kind === "edit") continue;
+          // A file, or the diff under review, is what was asked for, so it takes more to be too much.
+          const { turn } = (context[at] as Step).request;
+          const isReview = () => !steps.some((step) => step.request.turn === turn && hasEdit(step));
+          const isDocument = kind === "read" || (kind === "shell" && call.outcome !== "error" && isReview());
+          if (isDocument && (bytes < limits.min_document_bytes || (path && filesEdited(steps).includes(path))))
+            continue;
           const claims = carried(context, at, bytes - limits.allowed_bytes);
           found.push({
             claims,
             call,
             evidence: { tool: name, path, bytes, carriedFor: claims.length },
-            summary: `${name}${path ? ` in ${fileName(path)}` : ""} returned ${kilobytes(bytes)}, which ${counted(claims.length, "later request")} carried.`,
+            summary: `${name}${path ? ` on ${fileName(path)}` : ""} returned ${kilobytes(bytes)}, which ${counted(claims.length, "later request")} carried.`,
             suggestion:
               kind === "search"
                 ? "Narrow the search to a folder, or list the matching files first."

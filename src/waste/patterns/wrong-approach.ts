@@ -1,22 +1,25 @@
 import type { Landmark } from "../../ledger/read/calls.js";
 import { type Detector, type Suspicion, wholly } from "../detector.js";
 import { isNudge } from "../nudges.js";
-import { filesEdited, hasEdit, type Step, type Timeline, type Turn } from "../timeline.js";
+import { callsOf, filesEdited, hasEdit, isEdit, type Step, type Timeline, type Turn } from "../timeline.js";
 import { fileNames } from "../wording.js";
 
 const FATES = {
   undone: "were undone",
   reverted: "were committed and then reverted",
-  interrupted: "were interrupted, and the files then reworked",
+  interrupted: "were interrupted, and then largely replaced",
 };
 
 export const wrongApproach: Detector<"wrong-approach"> = {
   kind: "worthALook",
   counterfactual: "The work that was thrown away is not done.",
-  detect: (timeline) => [...timeline.turns.flatMap(stopped), ...reverted(timeline)],
+  detect: (timeline, limits) => [
+    ...timeline.turns.flatMap((turn, at) => stopped(turn, timeline.turns[at + 1], limits.min_rework_share)),
+    ...reverted(timeline),
+  ],
 };
 
-function stopped(turn: Turn, at: number, turns: readonly Turn[]): Suspicion[] {
+function stopped(turn: Turn, next: Turn | undefined, leastRework: number): Suspicion[] {
   const { steps, commits, interruptions } = turn;
   if (interruptions.length === 0 && commits.length === 0) return [];
   const undone = commits.filter((commit) => commit.undone);
@@ -26,10 +29,12 @@ function stopped(turn: Turn, at: number, turns: readonly Turn[]): Suspicion[] {
   }
   if (commits.length > 0) return [];
   if (interruptions.some(({ cause }) => cause === "rollback")) return thrownAway("undone", steps);
-  const next = turns[at + 1];
   if (!next?.prompt || isNudge(next)) return [];
-  const [files, reworked] = [filesEdited(steps), filesEdited(next.steps)];
-  if (!files.every((file) => reworked.includes(file))) return [];
+  // Most interruptions only add a detail. The work was wrong if the next turn took much of it out again.
+  const edits = callsOf(steps).filter(isEdit);
+  const rework = callsOf(next.steps).filter((call) => isEdit(call) && edits.some(({ path }) => path === call.path));
+  const added = edits.reduce((sum, edit) => sum + edit.added, 0);
+  if (added === 0 || rework.reduce((sum, edit) => sum + edit.removed, 0) < added * leastRework) return [];
   return thrownAway("interrupted", steps.slice(steps.findIndex(hasEdit)));
 }
 
