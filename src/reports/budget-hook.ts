@@ -26,11 +26,12 @@ export async function sessionBudgets(books: Books, query: Query, event: HookEven
       projectsMeant(books, budget.scope.projects).some((path) => here.includes(path)));
   const { charged } = await chargedToDate(books, query, settings.budgets.all.filter(concernsSession), scopes);
 
-  // Which model a prompt will go to is not known, and to block it would leave no way to change model.
   const binds = ({ scope }: Budget) => {
     if (scope.models.length + scope.users.length + scope.tags.length === 0) return true;
-    const latest = event.name === "PreToolUse" && leastBy(usage.requestsIn(scopes), ({ time }) => -(time ?? 0));
-    return !!latest && usageTest(books, { ...scope, projects: [], sources: [], branches: [] })(latest);
+    // Which model a prompt will go to is not known, and to block it would leave no way to change model.
+    if (scope.models.length > 0 && event.name !== "PreToolUse") return false;
+    const latest = leastBy(usage.requestsIn(scopes), ({ time }) => -(time ?? 0));
+    return latest !== undefined && usageTest(books, { ...scope, projects: [], sources: [], branches: [] })(latest);
   };
   return charged.map((each) => {
     const row = budgetRow(each);

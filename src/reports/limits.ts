@@ -103,8 +103,9 @@ export function limits(books: Books, query: Query): Limits {
   );
 }
 
+/** Teammates have plans of their own. */
 function ownSpend(books: Books, query: Query): Spend[] {
-  return plainSpend(books, query);
+  return plainSpend(books, query).filter(({ usage }) => !usage.scope.pulled);
 }
 
 /** Codex meters some models apart, in blocks of their own. An unused window has not begun, so its reset time slides. */
