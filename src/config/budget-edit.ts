@@ -14,7 +14,9 @@ export type BudgetChange = readonly [path: readonly string[], value: TomlValue |
 export function withBudgetChanges(file: string, changes: readonly BudgetChange[]): Buffer {
   const exists = existsSync(file);
   // Only its syntax must be sound, so that a bad value can be put right.
-  if (exists) readToml(file);
+  const fix = "The file was not changed. docs/budgets.md lists every key.";
+  if (exists)
+    checked(v.object({ budgets: v.optional(v.looseObject({}, "must be a table")) }), readToml(file), file, fix);
   const { text, encode } = decoded(exists ? readFileSync(file) : Buffer.alloc(0));
   const contentOf = (toml: string) => parseToml(toml.replace(/\r\n?/g, "\n"), file);
   let edited = changes.reduce((toml, [path, value]) => withKey(toml, ["budgets", ...path], value), text);
@@ -26,7 +28,6 @@ export function withBudgetChanges(file: string, changes: readonly BudgetChange[]
   if (first === "scoped" && !v.is(keepsLimit, contentOf(edited)))
     edited = withoutTable(edited, ["budgets", first, name]);
 
-  const fix = "The file was not changed. docs/budgets.md lists every key.";
   checked(v.object({ budgets: v.optional(budgetsTable) }), contentOf(edited), file, fix);
   return encode(edited);
 }
