@@ -46,22 +46,24 @@ export interface Finding {
  * Costliest first. Whole sessions are examined, so a finding is the same whatever is asked for, but only
  * what falls within `spends` is counted.
  */
-export async function findingsIn(
+export async function findingsIn(books: Books, spends: readonly Spend[], settings?: WasteSettings): Promise<Finding[]> {
+  return (await examinationOf(books, spends, settings))(spends);
+}
+
+/** Examines the sessions of `spends` once. What it returns gives the findings in any part of them. */
+export async function examinationOf(
   books: Books,
   spends: readonly Spend[],
   settings: WasteSettings = books.settings.waste,
-): Promise<Finding[]> {
+): Promise<(part: readonly Spend[]) => Finding[]> {
   const { usage, pricer } = books;
   const now = books.host.now();
   const reader = new CallReader(books.ledger);
-  const spendsOf = groupBy(spends, (spend) => spend.usage.scope.sessionKey);
   const scopes = usage.scopes.ofSameSessions(distinct(spends.map((spend) => spend.usage.scope)));
-  const findings: Finding[] = [];
+  const wastesOf = new Map<string, Waste[]>();
   const take = (timeline: Timeline, git?: GitFacts) => {
     const wastes = examine(timeline, settings, { now, pricer, git });
-    if (wastes.length === 0) return;
-    const within = partWithin(spendsOf.get(firstOf(timeline.steps).request.scope.sessionKey) ?? []);
-    for (const waste of wastes) findings.push(...findingOf(books, waste, within));
+    if (wastes.length > 0) wastesOf.set(firstOf(timeline.steps).request.scope.sessionKey, wastes);
   };
 
   const waiting: { timeline: Timeline; own: StoredScope[] }[] = [];
@@ -83,7 +85,15 @@ export async function findingsIn(
     );
     for (const { timeline } of waiting) take(timeline, git);
   }
-  return findings.sort((a, b) => b.cost - a.cost || compareText(a.id, b.id));
+  return (part) =>
+    [...groupBy(part, (spend) => spend.usage.scope.sessionKey)]
+      .flatMap(([session, own]) => {
+        const wastes = wastesOf.get(session);
+        if (!wastes) return [];
+        const within = partWithin(own);
+        return wastes.flatMap((waste) => findingOf(books, waste, within));
+      })
+      .sort((a, b) => b.cost - a.cost || compareText(a.id, b.id));
 }
 
 /** How much of a saving falls within these spends, which may be requests, shares of them or hourly sums. */

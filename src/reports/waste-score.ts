@@ -1,5 +1,7 @@
 import { distinct, groupBy } from "../core/collections.js";
 import { toDollars } from "../core/money.js";
+import { hasPrompts } from "../ledger/read/calls.js";
+import type { WasteKind } from "../waste/detector.js";
 import { DAY_MS, OUTCOMES, type Outcome, outcomeOf } from "../waste/outcome.js";
 import { type Efficiency, efficiencyOf } from "../waste/score.js";
 import type { Books } from "./books.js";
@@ -23,6 +25,11 @@ export function costOfFindings(findings: readonly Finding[]): number {
   return Number(findings.reduce((sum, { cost }) => sum + cost, 0).toFixed(9));
 }
 
+export function wasteByKind(findings: readonly Finding[]): Record<WasteKind, number> {
+  const costOfKind = (wanted: WasteKind) => costOfFindings(findings.filter(({ kind }) => kind === wanted));
+  return { avoidable: costOfKind("avoidable"), worthALook: costOfKind("worthALook") };
+}
+
 /** `spends` must be attributed, and `findings` be those in them. The books give the time and the thresholds. */
 export function scoreOf(spends: readonly Spend[], findings: readonly Finding[], books: Books): Efficiency {
   const { cost, tokens } = totalsOf(spends);
@@ -32,11 +39,11 @@ export function scoreOf(spends: readonly Spend[], findings: readonly Finding[], 
   const settled = kept + toDollars(costOf(byOutcome.get("not committed") ?? []));
   const commits = distinct(committed.map(({ landing }) => landing?.change)).length;
   // Bare usage records show no turns, so finding no waste in them says nothing.
-  const isExamined = spends.some(({ usage }) => "turn" in usage && usage.turn !== null);
+  const isExamined = findings.length > 0 || hasPrompts(books.ledger, distinct(spends.map(({ usage }) => usage.scope)));
   return efficiencyOf(
     {
       outcome: settled > 0 ? kept / settled : null,
-      waste: cost > 0 && (isExamined || findings.length > 0) ? Math.min(1, costOfFindings(findings) / cost) : null,
+      waste: cost > 0 && isExamined ? Math.min(1, costOfFindings(findings) / cost) : null,
       costPerCommit: kept > 0 ? kept / commits : null,
       cacheHitRate: cacheHitRate(tokens),
     },

@@ -8,7 +8,7 @@ import type { Books, Query } from "./books.js";
 import { type Report, reportOf } from "./envelope.js";
 import { spendIn } from "./spend.js";
 import { type Finding, findingsIn } from "./waste-findings.js";
-import { costOfFindings } from "./waste-score.js";
+import { costOfFindings, wasteByKind } from "./waste-score.js";
 
 export type { Efficiency } from "../waste/score.js";
 export { type Finding, findingsIn } from "./waste-findings.js";
@@ -55,11 +55,6 @@ export async function waste(books: Books, query: Query, choice: WasteChoice = {}
     others: { findings: rest.length, cost: costOfFindings(rest) },
     switchedOff: PATTERNS.filter((pattern) => isWanted(pattern) && !settings[pattern].enabled),
   });
-}
-
-export function wasteByKind(findings: readonly Finding[]): Record<WasteKind, number> {
-  const costOfKind = (wanted: WasteKind) => costOfFindings(findings.filter(({ kind }) => kind === wanted));
-  return { avoidable: costOfKind("avoidable"), worthALook: costOfKind("worthALook") };
 }
 
 function patternRows(findings: readonly Finding[]): PatternRow[] {

@@ -88,6 +88,11 @@ export class CallReader {
   }
 }
 
+export function hasPrompts(ledger: Ledger, scopes: readonly StoredScope[]): boolean {
+  const query = "SELECT 1 FROM activities WHERE scope IN (SELECT value FROM json_each(?)) AND kind = 'prompt' LIMIT 1";
+  return ledger.sql(query).get(idList(scopes)) !== undefined;
+}
+
 type LandmarkKind = "prompt" | "interruption" | "compaction" | "commit";
 
 export type Landmark<Kind extends LandmarkKind = LandmarkKind> = Kind extends unknown

@@ -1,7 +1,7 @@
 import { counted } from "../../core/words.js";
 import { carried } from "../carrying.js";
 import type { Detector, Suspicion } from "../detector.js";
-import { filesEdited, hasEdit, type Step } from "../timeline.js";
+import { filesEdited, type Step } from "../timeline.js";
 import { fileName, kilobytes } from "../wording.js";
 
 export const oversizedOutput: Detector<"oversized-output"> = {
@@ -15,10 +15,8 @@ export const oversizedOutput: Detector<"oversized-output"> = {
         for (const call of (context[at] as Step).calls) {
           const { kind, name, path, bytes } = call;
           if (bytes < limits.min_bytes || kind === "agent" || kind === "edit") continue;
-          // A file, or the diff under review, is what was asked for, so it takes more to be too much.
-          const { turn } = (context[at] as Step).request;
-          const isReview = () => !steps.some((step) => step.request.turn === turn && hasEdit(step));
-          const isDocument = kind === "read" || (kind === "shell" && call.outcome !== "error" && isReview());
+          // A file, or a diff that a command prints, is what was asked for, so it takes more to be too much.
+          const isDocument = kind === "read" || (kind === "shell" && call.outcome !== "error");
           if (isDocument && (bytes < limits.min_document_bytes || (path && filesEdited(steps).includes(path))))
             continue;
           const claims = carried(context, at, bytes - limits.allowed_bytes);
