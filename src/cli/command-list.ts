@@ -66,6 +66,12 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
     { usage: "projects", summary: "spend by project", load: () => import("./commands/projects.js") },
     { usage: "models", summary: "spend by model", load: () => import("./commands/models.js") },
     {
+      usage: "trends",
+      summary: "four weeks of spend, waste and efficiency",
+      flags: ["until", ...FILTER_FLAGS, ...OUTPUT_FLAGS],
+      load: () => import("./commands/trends.js"),
+    },
+    {
       usage: "sessions",
       summary: "spend by session",
       options: [

@@ -14,6 +14,8 @@ import type { SessionReport } from "../reports/session.js";
 import type { Sessions } from "../reports/sessions.js";
 import type { ReportChoice } from "../reports/sitting.js";
 import type { Today } from "../reports/today.js";
+import type { Trends } from "../reports/trends.js";
+import type { WasteReport } from "../reports/waste.js";
 import type { Whatif } from "../reports/whatif.js";
 import type { BranchReport, CommitReport, PullReport, RangeReport } from "../reports/work.js";
 import { type Checked, checkedOptions, REPORT_OPTIONS, type ReportOptions, text, word, words } from "./options.js";
@@ -86,6 +88,18 @@ export const session: (options: ReportOptions & { id: string; showPrompts?: bool
       (await import("../reports/session.js")).session(books, query, id, showPrompts),
     "all",
   );
+
+export const waste: ReportFunction<WasteReport, { pattern?: string | readonly string[]; limit?: number }> =
+  reportFunction({ pattern: words, limit: whole }, async (books, query, { pattern, limit }) =>
+    (await import("../reports/waste.js")).waste(books, query, { patterns: pattern, limit }),
+  );
+
+const fourWeeks = v.optional(v.never("does not apply: trends covers the four weeks up to `until`"));
+
+export const trends: (options?: Omit<ReportOptions, "period" | "since">) => Promise<Trends> = reportFunction(
+  { period: fourWeeks, since: fourWeeks },
+  async (books, query) => (await import("../reports/trends.js")).trends(books, query),
+);
 
 export const insights: ReportFunction<Insights> = reportFunction({}, async (books, query) =>
   (await import("../reports/insights.js")).insights(books, query),

@@ -8,6 +8,7 @@ import { DIMENSIONS } from "./dimensions.js";
 import { type Report, reportOf } from "./envelope.js";
 import { type Spend, spendIn } from "./spend.js";
 import { costliestFirst, keyedRows, rowsBy, type Totals, totalsOf } from "./totals.js";
+import { type Assessment, assessSessions } from "./waste-assessment.js";
 
 export interface SessionRow extends Totals {
   readonly id: string;
@@ -26,7 +27,9 @@ export interface SessionRow extends Totals {
 }
 
 export interface Sessions extends Report {
-  readonly sessions: readonly SessionRow[];
+  readonly sessions: readonly (SessionRow & Assessment)[];
+  /** Of the sessions listed. */
+  readonly efficiency: Assessment["efficiency"];
   /** The sessions beyond the limit, so that the parts still add up. */
   readonly others: Totals & { readonly sessions: number };
 }
@@ -60,8 +63,9 @@ export async function sessions(
   const shown = rows.slice(0, limit);
   const keys = new Set(shown.map(({ source, id }) => sessionKey(source, id)));
   const rest = spends.filter(({ usage }) => !keys.has(usage.scope.sessionKey));
+  const listed = showPrompts ? await (await import("./prompts.js")).withFirstPrompts(books, shown) : shown;
   return reportOf(books, query.period, spends, {
-    sessions: showPrompts ? await (await import("./prompts.js")).withFirstPrompts(books, shown) : shown,
+    ...(await assessSessions(books, listed, spends)),
     others: { sessions: rows.length - shown.length, ...totalsOf(rest) },
   });
 }

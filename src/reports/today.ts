@@ -6,8 +6,9 @@ import { countSessions, modelRows, type ProjectRow, projectRows } from "./breakd
 import { type Report, reportOf } from "./envelope.js";
 import { spendIn } from "./spend.js";
 import { type KeyedRow, totalsOf } from "./totals.js";
+import { type Assessment, assess, type TopWaste } from "./waste-assessment.js";
 
-export interface Today extends Report {
+export interface Today extends Report, Assessment, TopWaste {
   readonly yesterday: KeyedRow;
   readonly sessionCount: number;
   /** Commits that today's spend landed on. */
@@ -30,5 +31,6 @@ export async function today(books: Books, { filter }: Pick<Query, "filter">): Pr
     commitCount: distinct(spends.map(({ landing }) => landing?.change)).length,
     byProject: projectRows(books, spends),
     byModel: modelRows(books, spends),
+    ...(await assess(books, spends)),
   });
 }

@@ -1,4 +1,5 @@
 import { groupBy } from "../core/collections.js";
+import { type Grade, weakest } from "../core/evidence.js";
 import { sessionKey } from "../ledger/read/scopes.js";
 import type { WasteKind } from "../waste/detector.js";
 import type { Efficiency } from "../waste/score.js";
@@ -9,6 +10,8 @@ import { scoreOf, wasteByKind } from "./waste-score.js";
 
 /** What other reports say of waste: US dollars of each kind, and the score. */
 export interface Assessment extends Readonly<Record<WasteKind, number>> {
+  /** How sure those amounts are. */
+  readonly wasteGrade: Grade;
   readonly efficiency: Efficiency;
 }
 
@@ -19,7 +22,8 @@ export interface TopWaste {
 
 /** `spends` must be attributed, and `findings` be those in them. */
 export function assessmentOf(books: Books, spends: readonly Spend[], findings: readonly Finding[]): Assessment {
-  return { efficiency: scoreOf(spends, findings, books), ...wasteByKind(findings) };
+  const wasteGrade = findings.map(({ grade }) => grade).reduce(weakest, "exact");
+  return { ...wasteByKind(findings), wasteGrade, efficiency: scoreOf(spends, findings, books) };
 }
 
 export async function assess(books: Books, spends: readonly Spend[]): Promise<Assessment & TopWaste> {

@@ -13,16 +13,17 @@ import { type PullFields, pullFields } from "./git-rows.js";
 import { type Receipt, receiptOf } from "./receipt.js";
 import type { Spend } from "./spend.js";
 import { type Totals, totalsOf } from "./totals.js";
+import { type Assessment, assess, type TopWaste } from "./waste-assessment.js";
 
 export interface CommitReport extends Report, Receipt {
   readonly sha: string;
   readonly subject: string;
 }
 
-export interface BranchReport extends Report, Receipt {
+export interface BranchReport extends Report, Receipt, Assessment, TopWaste {
   readonly branch: string;
   /** The second branch, when two are compared. The report's own fields are the first's. */
-  readonly other?: Receipt & { readonly branch: string; readonly totals: Totals };
+  readonly other?: Receipt & Assessment & TopWaste & { readonly branch: string; readonly totals: Totals };
 }
 
 export type PullReport = Report & Receipt & PullFields;
@@ -103,7 +104,8 @@ export async function branch(books: Books, query: Query, name: string, otherName
       throw notFound(books, `"${typed}" is not a branch in ${codebase.project} or in its logs.`, fix);
     }
     const own = spends.filter(({ landing }) => landing?.branch === branch);
-    return { own, receipt: { branch, ...(await receiptOf(books, survey, membersOf(branch), own)) } };
+    const receipt = await receiptOf(books, survey, membersOf(branch), own);
+    return { own, receipt: { branch, ...receipt, ...(await assess(books, own)) } };
   };
   const first = await onBranch(name);
   const second = otherName === undefined ? undefined : await onBranch(otherName);

@@ -7,12 +7,13 @@ import { cacheHitRate, type Totals } from "../../reports/totals.js";
 import { type Text, tableOf, type View } from "../document.js";
 import { compact, cost, dollars, percent, sparkline } from "../figures.js";
 import { costColumn, requestsColumn, sectionSheet, shareTable, titleOf, tokensColumn, withNotes } from "./parts.js";
+import { assessmentBlocks } from "./waste-score.js";
 
 const MOST_ROWS = 8;
 const SPARK_WIDTH = 45;
 
 export function overviewView(report: Overview): View {
-  const { totals, windows, byProject, byModel, bySource, byDay, cache } = report;
+  const { totals, windows, byProject, byModel, bySource, byOutcome, byDay, cache } = report;
   const recent = tableOf(windows, [
     { title: "Last", cell: ({ key }) => `${Number.parseInt(key, 10)} days` },
     requestsColumn(undefined, 1),
@@ -41,10 +42,12 @@ export function overviewView(report: Overview): View {
           shareTable("Project", byProject, totals, MOST_ROWS),
           shareTable("Model", byModel, totals, MOST_ROWS),
           shareTable("Source", bySource, totals),
+          shareTable("Outcome", byOutcome, totals),
         ],
         totals,
       ),
-    sheet: () => sectionSheet(totals, { project: byProject, model: byModel, source: bySource, day: byDay }),
+    sheet: () =>
+      sectionSheet(totals, { project: byProject, model: byModel, source: bySource, outcome: byOutcome, day: byDay }),
   };
 }
 
@@ -101,6 +104,7 @@ export function todayView(report: Today): View {
           },
           shareTable("Project", byProject, totals, MOST_ROWS),
           shareTable("Model", byModel, totals, MOST_ROWS),
+          ...assessmentBlocks(report),
         ],
         totals,
       ),

@@ -9,8 +9,7 @@ import { type Block, type ColumnOf, tableOf, type View } from "../document.js";
 import { compact, cost, localDay, NONE, percent, shortIds } from "../figures.js";
 import { commitNotes, commitSheet, commitTable } from "./commits.js";
 import { costColumn, periodText, requestsColumn, shareTable, sheetOf, withNotes } from "./parts.js";
-
-type Priced = Receipt & { readonly totals: Totals };
+import { assessmentBlocks, scoreMeasures } from "./waste-score.js";
 
 const MATCH_WORDS: Readonly<Record<string, string>> = {
   sha: "printed hash",
@@ -38,6 +37,7 @@ function receiptView(
   details: readonly (string | null)[],
   report: Report & Receipt,
   calendar: Calendar,
+  closing: readonly Block[] = [],
 ): View {
   const { totals, commits, sessions, byMatch, period } = report;
   const aside = [report.project, ...details, period.label === "all" ? null : periodText(period)]
@@ -81,6 +81,7 @@ function receiptView(
         shareTable("Model", report.byModel, totals),
         commitTable(report, { calendar }),
         sessionTable,
+        ...closing,
       ];
       return withNotes(body, totals, commitNotes(commits));
     },
@@ -113,9 +114,9 @@ export function rangeView(report: RangeReport, calendar: Calendar): View {
 }
 
 export function branchView(report: BranchReport, calendar: Calendar): View {
-  if (!report.other) return receiptView(`Branch ${report.branch}`, [], report, calendar);
+  if (!report.other) return receiptView(`Branch ${report.branch}`, [], report, calendar, assessmentBlocks(report));
   const sides = [report, report.other];
-  const measures: [string, (side: Priced) => string][] = [
+  const measures: [string, (side: (typeof sides)[number]) => string][] = [
     ["Cost", ({ totals }) => cost(totals)],
     ["Sessions", ({ sessions }) => withCommas(sessions.length)],
     ["Requests", ({ totals }) => withCommas(totals.requests)],
@@ -127,6 +128,7 @@ export function branchView(report: BranchReport, calendar: Calendar): View {
     ["Cost a line", ({ costPerLine, totals }) => unitCost(costPerLine, totals)],
     ["In no commit", ({ unattributed }) => cost(unattributed)],
     ["Main model", ({ byModel }) => byModel[0]?.key ?? NONE],
+    ...scoreMeasures,
   ];
   const column = (side: (typeof sides)[number]): ColumnOf<(typeof measures)[number]> => {
     return { title: side.branch, align: "right", shrink: "cut", least: 20, cell: ([, show]) => show(side) };

@@ -5,6 +5,7 @@ import type { Totals } from "../../reports/totals.js";
 import { tableOf, type View } from "../document.js";
 import { cost, duration, localTime, NONE, shortIds } from "../figures.js";
 import { costColumn, page, requestsColumn, sheetOf, tokensColumn } from "./parts.js";
+import { scoreColumns, scoreTable } from "./waste-score.js";
 
 export function sessionsView(report: Sessions, calendar: Calendar): View {
   const { sessions, others, totals } = report;
@@ -12,7 +13,7 @@ export function sessionsView(report: Sessions, calendar: Calendar): View {
   const hasPrompts = sessions.some(({ prompt }) => prompt !== undefined);
   const hidden = `The total includes ${counted(others.sessions, "more session")} at ${cost(others)}. \`--limit 0\` shows all.`;
   const table = () =>
-    tableOf<SessionRow>(sessions, [
+    tableOf(sessions, [
       { title: "Session", shrink: "cut", least: 14, cell: ({ id }) => short(id) },
       { title: "Started", cell: ({ startedAt }) => localTime(startedAt, calendar) },
       { title: "Project", shrink: "cut", least: 10, cell: ({ project }) => project },
@@ -33,12 +34,19 @@ export function sessionsView(report: Sessions, calendar: Calendar): View {
         spare: 1,
         cell: ({ commitCount }) => (commitCount > 0 ? String(commitCount) : NONE),
       },
+      ...scoreColumns(7),
       costColumn(totals),
     ]);
   return {
-    blocks: () => page("Sessions", report, () => [table()], others.sessions > 0 ? [hidden] : []),
+    blocks: () =>
+      page(
+        "Sessions",
+        report,
+        () => [table(), scoreTable(report.efficiency, "These sessions")],
+        others.sessions > 0 ? [hidden] : [],
+      ),
     sheet: () =>
-      sheetOf<Partial<SessionRow> & Totals>(
+      sheetOf<Partial<Sessions["sessions"][number]> & Totals>(
         others.sessions > 0 ? [...sessions, { ...others, id: "others" }] : sessions,
         {
           id: ({ id }) => id,
@@ -48,6 +56,7 @@ export function sessionsView(report: Sessions, calendar: Calendar): View {
           endedAt: ({ endedAt }) => endedAt,
           models: ({ models }) => models?.join(" "),
           commitCount: ({ commitCount }) => commitCount,
+          score: ({ efficiency }) => efficiency?.score,
           ...(hasPrompts && { prompt: ({ prompt }: Partial<SessionRow>) => prompt }),
         },
       ),

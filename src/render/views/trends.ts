@@ -3,14 +3,18 @@ import { withCommas } from "../../core/words.js";
 import type { Trends, TrendWeek } from "../../reports/trends.js";
 import { SCORE_PARTS } from "../../waste/score.js";
 import { type ColumnOf, type Text, tableOf, type View } from "../document.js";
-import { cost, dollars, sparkline } from "../figures.js";
+import { cost, sparkline } from "../figures.js";
 import { page, sheetOf } from "./parts.js";
 import { PART_NAMES, partValue, scoreTable, scoreText } from "./waste-score.js";
 
 type Measure = readonly [name: string, value: (week: TrendWeek) => number, show: (week: TrendWeek) => Text];
 
 const count = (name: string, value: Measure[1]): Measure => [name, value, (week) => withCommas(value(week))];
-const amount = (name: string, value: Measure[1]): Measure => [name, value, (week) => dollars(value(week))];
+const amount = (name: string, value: Measure[1]): Measure => [
+  name,
+  value,
+  (week) => cost({ cost: value(week), evidence: value(week) > 0 ? week.wasteGrade : "exact" }),
+];
 
 const MEASURES: readonly Measure[] = [
   ["Spent", (week) => week.cost, cost],
@@ -61,7 +65,9 @@ export function trendsView(report: Trends): View {
         avoidable: (week) => week.avoidable,
         worthALook: (week) => week.worthALook,
         score: (week) => week.efficiency.score,
-        ...Object.fromEntries(SCORE_PARTS.map((name) => [name, (week: TrendWeek) => week.efficiency.parts[name]?.value])),
+        ...Object.fromEntries(
+          SCORE_PARTS.map((name) => [name, (week: TrendWeek) => week.efficiency.parts[name]?.value]),
+        ),
       }),
   };
 }

@@ -68,3 +68,10 @@ export function scoreColumns<Row extends Assessment>(spare: number): ColumnOf<Ro
     { title: "Score", align: "right", cell: ({ efficiency }) => scoreText(efficiency) },
   ];
 }
+
+/** Rows for a comparison that already shows the cost of a commit and the cache. */
+export const scoreMeasures: [string, (side: Assessment) => string][] = [
+  ["Committed", ({ efficiency }) => partValue(efficiency, "outcome")],
+  ["Waste", ({ efficiency }) => partValue(efficiency, "waste")],
+  ["Score", ({ efficiency }) => String(efficiency.score ?? NONE)],
+];

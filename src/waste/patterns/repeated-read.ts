@@ -15,11 +15,11 @@ export const repeatedRead: Detector<"repeated-read"> = {
 
 function repeatsIn(context: readonly Step[], leastBytes: number): Suspicion[] {
   const reads = new Map<string, { call: Call; repeats: number[] }>();
-  /** The client refuses an edit to a file that it thinks has changed, until it is read again. */
+  /** After an edit, or a refused one, the model cannot know that what it read is unchanged. */
   const mustReread = new Set<string | null>();
   for (let at = 0; at < context.length; at++) {
     for (const call of (context[at] as Step).calls) {
-      if (call.kind === "edit" && call.outcome === "error") mustReread.add(call.path);
+      if (call.kind === "edit" && call.path !== null) mustReread.add(call.path);
       if (!isLook(call) || call.outcome !== "ok") continue;
       const isForced = mustReread.delete(call.path);
       if (call.result === null || call.bytes < leastBytes) continue;
