@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 try {
-  require("../dist/cli.cjs");
+  require("./bundle.js").start();
 } catch (error) {
   // Left to itself Node exits with 1, which here means a budget warning.
   const cause = error.message.split("\n")[0];

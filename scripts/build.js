@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -35,9 +36,16 @@ const { metafile } = await build({
   external: [...Object.keys(dependencies).filter((name) => !INLINED.includes(name)), "@colors/colors"],
   define: { "import.meta.url": "bundleUrl" },
   banner: { js: '"use strict";const bundleUrl=require("node:url").pathToFileURL(__filename).href;' },
+  supported: { "dynamic-import": false },
+  legalComments: "none",
   minifyWhitespace: true,
   metafile: true,
 });
+
+// ASCII loads faster, and esbuild leaves other characters in regular expressions.
+const bundle = join(dist, "cli.cjs");
+const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+writeFileSync(bundle, readFileSync(bundle, "utf8").replace(/[\u0080-\uffff]/g, escaped));
 
 const inlined = Object.keys(metafile.inputs).flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []);
 const notices = [...new Set(inlined)].sort().map((folder) => {
@@ -48,3 +56,10 @@ writeFileSync(join(dist, "cli.licenses.txt"), notices.join("\n\n"));
 
 buildTypes(root, join(dist, "types"));
 await buildScanner(root, join(dist, "scanner.wasm"));
+
+// The demo touches no real file. Without SQLite built it stops early, and less is saved.
+const saver = join(root, "scripts", "save-bytecode.cjs");
+spawnSync(process.execPath, [saver, "today", "--demo"], {
+  cwd: dist,
+  env: { HOME: dist, USERPROFILE: dist, SystemRoot: process.env.SystemRoot },
+});

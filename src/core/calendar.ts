@@ -13,11 +13,18 @@ export class Calendar {
   private readonly midnightOffsets = new Map<number, number>();
   private readonly days = new Map<number, Day>();
 
-  /** With no zone, the system's. */
-  constructor(timezone?: string) {
+  /** With no zone, the system's. `isSystems` says that the one named is, so Date can stand in for Intl. */
+  constructor(
+    timezone?: string,
+    private readonly isSystems = false,
+  ) {
     // Loading the zone database costs a tenth of a whole run.
     if (timezone !== undefined && /^(?:Etc\/)?UTC$/i.test(timezone)) {
       this.timezone = "UTC";
+      return;
+    }
+    if (timezone !== undefined && isSystems) {
+      this.timezone = timezone;
       return;
     }
     try {
@@ -60,7 +67,7 @@ export class Calendar {
   }
 
   private offsetAt(time: number): number {
-    if (!this.format) return 0;
+    if (!this.format && !this.isSystems) return 0;
     const midnight = Math.floor(time / DAY_MS) * DAY_MS;
     const offset = this.offsetAtMidnight(midnight);
     return offset === this.offsetAtMidnight(midnight + DAY_MS) ? offset : this.lookUp(time);
@@ -73,6 +80,7 @@ export class Calendar {
   }
 
   private lookUp(time: number): number {
+    if (!this.format) return -Math.round(new Date(time).getTimezoneOffset()) * MINUTE_MS;
     const [, sign, hours = 0, minutes = 0] = /GMT([+\u2212-])(\d\d):(\d\d)/.exec(this.format?.format(time) ?? "") ?? [];
     return (sign === "+" ? 1 : -1) * (Number(hours) * 60 + Number(minutes)) * MINUTE_MS;
   }

@@ -50,6 +50,17 @@ export class Ledger {
     return statement as Database.Statement<unknown[], Row>;
   }
 
+  /**
+   * Many rows of integers and text. One JSON text comes out of SQLite several times faster than its cells
+   * do. `rest` starts at FROM; the rows are in no promised order.
+   */
+  manyRows<Row>(columns: string, rest: string, ...values: unknown[]): Row[] {
+    const json = this.sql<string>(`SELECT json_group_array(json_array(${columns})) ${rest}`)
+      .pluck()
+      .get(...values);
+    return JSON.parse(json ?? "[]") as Row[];
+  }
+
   write<Result>(work: () => Result): Result {
     return this.database.transaction(work).immediate();
   }

@@ -1,3 +1,5 @@
+import { existsSync, readlinkSync } from "node:fs";
+import { resolve } from "node:path";
 import type { Settings } from "../config/settings.js";
 import { Calendar } from "../core/calendar.js";
 import { memoized } from "../core/collections.js";
@@ -13,7 +15,20 @@ import { loadPricer } from "../pricing/pricer.js";
 import type { Books } from "./books.js";
 import { ProjectNames } from "./project-names.js";
 
+/** Its name, where the zone files give it away. */
+function systemZone(): string | undefined {
+  try {
+    const { TZ } = process.env;
+    const file = TZ === undefined ? readlinkSync("/etc/localtime") : `/usr/share/zoneinfo/${TZ}`;
+    return existsSync(resolve("/etc", file)) ? /zoneinfo\/([A-Z][a-z]+\/[\w/+-]+)$/.exec(file)?.[1] : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 export function calendarFor({ timezone }: Settings, { env }: Host): Calendar {
+  const system = timezone === undefined && env.TZ === process.env.TZ ? systemZone() : undefined;
+  if (system) return new Calendar(system, true);
   try {
     return new Calendar(timezone ?? (env.TZ?.replace(/^:/, "") || undefined));
   } catch (error) {

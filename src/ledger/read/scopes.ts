@@ -99,28 +99,26 @@ export class Scopes {
   }
 
   private where(condition: string, ...values: unknown[]): StoredScope[] {
-    const rows = this.ledger.sql<Row>(
-      `SELECT scopes.id, source, session, name, agent, branch, place, (SELECT pulled FROM logs WHERE logs.id = log)
-       FROM scopes JOIN threads ON threads.id = thread WHERE ${condition}`,
+    const rows = this.ledger.manyRows<Row>(
+      "scopes.id, source, session, name, agent, branch, place, (SELECT pulled FROM logs WHERE logs.id = log)",
+      `FROM scopes JOIN threads ON threads.id = thread WHERE ${condition}`,
+      ...values,
     );
-    return rows
-      .raw()
-      .all(...values)
-      .map(([id, source, session, thread, agent, branch, place, pulled]) => {
-        const scope = {
-          id,
-          source,
-          session,
-          sessionKey: sessionKey(source, session),
-          thread: thread || null,
-          agent,
-          branch,
-          place: this.places.get(place) ?? null,
-          pulled: pulled === 1,
-        };
-        if (!this.loaded.has(id)) this.loaded.set(id, scope);
-        return this.loaded.get(id) as StoredScope;
-      });
+    return rows.map(([id, source, session, thread, agent, branch, place, pulled]) => {
+      const scope = {
+        id,
+        source,
+        session,
+        sessionKey: sessionKey(source, session),
+        thread: thread || null,
+        agent,
+        branch,
+        place: this.places.get(place) ?? null,
+        pulled: pulled === 1,
+      };
+      if (!this.loaded.has(id)) this.loaded.set(id, scope);
+      return this.loaded.get(id) as StoredScope;
+    });
   }
 }
 

@@ -54,9 +54,9 @@ export type UsageRow = [
 
 export const USAGE_AMOUNTS =
   "input, cache_read, cache_write_short, cache_write_long, output, reasoning, web_searches, stated_cost";
-const REQUESTS = `SELECT scope, service, usage_grade, 1, time, time, ${PROMPT_SQL}, ${PROMPT_SQL}, ${USAGE_AMOUNTS},
+const REQUEST_COLUMNS = `scope, service, usage_grade, 1, time, time, ${PROMPT_SQL}, ${PROMPT_SQL}, ${USAGE_AMOUNTS},
   latency_ms IS NOT NULL, coalesce(latency_ms, 0), status IS 'ok' OR status IS 'error', status IS 'error',
-  ${keySql("key")}, ${keySql("turn")} FROM requests`;
+  ${keySql("key")}, ${keySql("turn")}`;
 
 export class UsageReader {
   readonly scopes: Scopes;
@@ -90,14 +90,13 @@ export class UsageReader {
 
   /** Every slice of the hours that the span touches, so those at its ends may reach outside it. */
   slices({ from, to, undated }: TimeSpan): Usage[] {
-    const rows = this.ledger
-      .sql<UsageRow>(
-        `SELECT scope, service, usage_grade, requests, first_time, last_time, smallest_prompt, largest_prompt, ${USAGE_AMOUNTS},
-           timed, latency_ms, with_status, failed
-         FROM slices WHERE hour BETWEEN ? AND ?`,
-      )
-      .raw()
-      .all(undated ? UNDATED_HOUR : Math.max(0, Math.floor(from / HOUR_MS)), Math.floor((to - 1) / HOUR_MS));
+    const rows = this.ledger.manyRows<UsageRow>(
+      `scope, service, usage_grade, requests, first_time, last_time, smallest_prompt, largest_prompt, ${USAGE_AMOUNTS},
+       timed, latency_ms, with_status, failed`,
+      "FROM slices WHERE hour BETWEEN ? AND ?",
+      undated ? UNDATED_HOUR : Math.max(0, Math.floor(from / HOUR_MS)),
+      Math.floor((to - 1) / HOUR_MS),
+    );
     this.scopes.load(rows.map((row) => row[0]));
     return rows.map((row) => this.usageOf(row));
   }
@@ -113,8 +112,8 @@ export class UsageReader {
   }
 
   private requests(condition: string, ...values: unknown[]): StoredRequest[] {
-    const rows = this.ledger.sql<UsageRow>(`${REQUESTS} WHERE ${condition}`).raw();
-    return rows.all(...values).map((row) => Object.assign(this.usageOf(row), { key: row[20], turn: row[21] }));
+    const rows = this.ledger.manyRows<UsageRow>(REQUEST_COLUMNS, `FROM requests WHERE ${condition}`, ...values);
+    return rows.map((row) => Object.assign(this.usageOf(row), { key: row[20], turn: row[21] }));
   }
 
   usageOf(row: UsageRow): Usage {
