@@ -9,8 +9,8 @@ export const DIAGNOSTICS = {
     fix: "No assistant writes such a line. Check what else wrote to the file.",
   },
   "bad-usage": {
-    meaning: "Requests skipped because their token counts are impossible",
-    fix: "Check what wrote the file, such as a gateway.",
+    meaning: "Requests skipped because their model, counts, time or cost cannot be read",
+    fix: "Check what wrote the file, such as a gateway. For an NDJSON log, `spendlog import FILE` names the cause.",
   },
   "usage-not-recorded": {
     meaning: "Sessions from a client that recorded no usage",

@@ -44,6 +44,7 @@ test("a retried request counts once, as its successful attempt", () => {
     machine,
     lines({ ...CALL, request_id: "a" }, { ...FAILED, request_id: "b" }, cutShort, { ...CALL, requestId: "c" }),
   );
+  pipe(machine, lines(cutShort));
   expect(machine.json(["models", ...ALL]).rows).toMatchObject([{ requests: 3, cost: 0.012, errorRate: 0 }]);
 });
 

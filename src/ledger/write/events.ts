@@ -10,7 +10,7 @@ import { COLUMNS } from "./rows.js";
 
 /** Scope, key, time, turn and copy say where an event happened. */
 const ORIGIN_WIDTH = 5;
-const REQUEST = { grade: 6, prompt: [7, 8, 9, 10], output: 11, webSearches: 13 } as const;
+const REQUEST = { grade: 6, prompt: [7, 8, 9, 10], output: 11, webSearches: 13, status: 16 } as const;
 const TOOL_OUTCOME = 8;
 
 interface Home {
@@ -102,10 +102,11 @@ function isSameCell(stored: Cell, fresh: Cell): boolean {
   return stored === fresh || (typeof stored === "bigint" && Number(stored) === fresh);
 }
 
-/** The greatest output, then a final count over a provisional one, then the larger prompt. */
+/** An attempt that did not fail, then the greatest output, then a final count over a provisional one, then the larger prompt. */
 function usageRank(row: Cell[]): number[] {
   const prompt = REQUEST.prompt.reduce<number>((sum, column) => sum + Number(row[column]), 0);
-  return [-Number(row[REQUEST.output]), Number(row[REQUEST.grade]), -prompt];
+  const failed = Number(row[REQUEST.status] === "error");
+  return [failed, -Number(row[REQUEST.output]), Number(row[REQUEST.grade]), -prompt];
 }
 
 function precedes(a: readonly number[], b: readonly number[]): boolean {

@@ -44,15 +44,9 @@ export class Batch {
     });
   }
 
-  /** A failed attempt keeps only its time and place when another attempt succeeded. */
   drain(): UsageEvent[] {
-    const events = this.events.splice(0);
-    const successes = new Map(events.filter(({ status }) => status === "ok").map((event) => [event.key, event]));
     this.scopes.clear();
-    return events.map((event) => {
-      const success = event.status === "ok" ? undefined : successes.get(event.key);
-      return success ? { ...success, time: event.time, scope: event.scope } : event;
-    });
+    return this.events.splice(0);
   }
 
   /** Calls that name no session have one for each project and UTC day. */
