@@ -8,6 +8,7 @@ import {
   OUTPUT_FLAGS,
   PERIOD_FLAGS,
   REPORT_FLAGS,
+  SERVER_REPORT_FLAGS,
   wholeNumber,
 } from "./flags.js";
 import type { Invocation } from "./invocation.js";
@@ -37,6 +38,7 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
     {
       usage: "report",
       summary: "spend by project, model and source (the default)",
+      flags: SERVER_REPORT_FLAGS,
       isDefault: true,
       options: [
         new Option(
@@ -49,22 +51,39 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
     {
       usage: "today",
       summary: "today against yesterday",
-      flags: [...FILTER_FLAGS, ...OUTPUT_FLAGS],
+      flags: [...FILTER_FLAGS, ...OUTPUT_FLAGS, "ledger"],
       load: () => import("./commands/today.js"),
     },
-    { usage: "daily", summary: "spend by day", load: async () => (await import("./commands/over-time.js")).by("day") },
+    {
+      usage: "daily",
+      summary: "spend by day",
+      flags: SERVER_REPORT_FLAGS,
+      load: async () => (await import("./commands/over-time.js")).by("day"),
+    },
     {
       usage: "weekly",
       summary: "spend by week",
+      flags: SERVER_REPORT_FLAGS,
       load: async () => (await import("./commands/over-time.js")).by("week"),
     },
     {
       usage: "monthly",
       summary: "spend by month",
+      flags: SERVER_REPORT_FLAGS,
       load: async () => (await import("./commands/over-time.js")).by("month"),
     },
-    { usage: "projects", summary: "spend by project", load: () => import("./commands/projects.js") },
-    { usage: "models", summary: "spend by model", load: () => import("./commands/models.js") },
+    {
+      usage: "projects",
+      summary: "spend by project",
+      flags: SERVER_REPORT_FLAGS,
+      load: () => import("./commands/projects.js"),
+    },
+    {
+      usage: "models",
+      summary: "spend by model",
+      flags: SERVER_REPORT_FLAGS,
+      load: () => import("./commands/models.js"),
+    },
     {
       usage: "trends",
       summary: "four weeks of spend, waste and efficiency",
@@ -74,6 +93,7 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
     {
       usage: "sessions",
       summary: "spend by session",
+      flags: SERVER_REPORT_FLAGS,
       options: [
         new Option("--sort <order>", "what comes first")
           .choices(["cost", "recent", "tokens", "requests", "duration", "commits"])
@@ -109,6 +129,7 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
     {
       usage: "prs",
       summary: "spend by pull request",
+      flags: SERVER_REPORT_FLAGS,
       options: [allProjects(), allowNetwork()],
       load: () => import("./commands/prs.js"),
     },
@@ -186,7 +207,7 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
     {
       usage: "budget check",
       summary: "exit with 0 within budget, 1 on a warning, 2 on a breach, 3 with nothing to judge",
-      flags: AS_OF_FLAGS,
+      flags: [...AS_OF_FLAGS, "ledger"],
       options: [
         new Option("--pr <number>", "judge this pull request by the pr budgets").argParser(wholeNumber),
         new Option("--git-range <base...head>", "judge these commits by the pr budgets"),

@@ -21,6 +21,7 @@ export interface CommonFlags {
   readonly config?: string;
   readonly rates?: string;
   readonly demo?: boolean;
+  readonly ledger?: string;
   readonly color: boolean;
 }
 
@@ -68,6 +69,7 @@ export function commonFlags(): Option[] {
     new Option("--show-prompts", "in a report that lists prompts, show their text"),
     new Option("--config <file>", "use this file in place of .spendlog.toml"),
     new Option("--rates <file>", "prices, aliases and a discount of your own"),
+    new Option("--ledger <url>", "use an organisation's ledger, at postgres://user@host/database"),
     new Option("--demo", "use generated data, and touch no real file"),
     new Option("--no-color", "print no colours"),
   ];
@@ -77,3 +79,4 @@ export const OUTPUT_FLAGS: readonly FlagName[] = ["format", "json", "color", "co
 export const PERIOD_FLAGS: readonly FlagName[] = ["period", "since", "until"];
 export const FILTER_FLAGS: readonly FlagName[] = ["project", "source", "model", "branch", "user", "tag", "showPrompts"];
 export const REPORT_FLAGS: readonly FlagName[] = [...PERIOD_FLAGS, ...FILTER_FLAGS, ...OUTPUT_FLAGS];
+export const SERVER_REPORT_FLAGS: readonly FlagName[] = [...REPORT_FLAGS, "ledger"];

@@ -9,17 +9,25 @@ import type { Books, Query } from "../reports/books.js";
 import type { Report } from "../reports/envelope.js";
 import { calendarFor } from "../reports/open-books.js";
 import { queryOf, Sitting } from "../reports/sitting.js";
+import type { Connection } from "../team/postgres/connection.js";
 import { EXIT, type ExitCode } from "./exit-codes.js";
 import { type CommonFlags, FORMATS, type Format } from "./flags.js";
 import { say, scanProgress } from "./messages.js";
 import { print } from "./output.js";
 
 const DEMO_NOTICE = "Demo data: generated, not your own spend.";
+/** They need logs or a repository's history, which a server does not have. */
+const LOCAL_FLAGS = [
+  ["demo", "--demo"],
+  ["showPrompts", "--show-prompts"],
+  ["allowNetwork", "--allow-network"],
+  ["gitRange", "--git-range"],
+] as const;
 
 export interface Opened {
   readonly books: Books;
   readonly query: Query;
-  /** Null with demo data. */
+  /** Null with demo data, and from a server. */
   readonly scan: Scan | null;
 }
 
@@ -47,6 +55,10 @@ export class Invocation<Own = object> {
     if (flags.demo && "allowNetwork" in flags) {
       throw new UserError("--allow-network does not go with --demo.", "Leave one of them out.");
     }
+    const localOnly = LOCAL_FLAGS.find(([name]) => name in flags)?.[1];
+    if (flags.ledger !== undefined && localOnly) {
+      throw new UserError(`${localOnly} does not go with --ledger.`, "Leave one of them out.");
+    }
     this.format = flags.json ? "json" : (FORMATS.find((each) => each === flags.format) ?? "table");
   }
 
@@ -58,8 +70,13 @@ export class Invocation<Own = object> {
     return loadSettings(this.host, this.flags.demo ? null : platformFolders(this.host), this.flags);
   }
 
-  /** Checks the flags, then scans for new log data. */
-  async open(defaultPeriod = "30d"): Promise<Opened> {
+  /** It is closed when the command ends. */
+  connect(url: string): Promise<Connection> {
+    return this.sitting.connect(url);
+  }
+
+  /** Checks the flags, then scans for new log data, or opens the server's books in their place. */
+  async open(defaultPeriod = "30d", server = this.flags.ledger ?? null): Promise<Opened> {
     const settings = await this.settings();
     const calendar = calendarFor(settings, this.host);
     const query = queryOf(this.flags, defaultPeriod, calendar, this.host);
@@ -67,6 +84,7 @@ export class Invocation<Own = object> {
       const { demoBooks } = await import("../demo/books.js");
       return { books: demoBooks(this.host, settings, calendar), query, scan: null };
     }
+    if (server !== null) return { books: await this.sitting.openServer(server, settings, calendar), query, scan: null };
     const progress = scanProgress();
     return { ...(await this.sitting.open(settings, calendar, progress).finally(progress.done)), query };
   }

@@ -1,3 +1,4 @@
+import { withoutPasswords } from "../core/passwords.js";
 import type { ScanObserver } from "../ledger/scan/scan.js";
 import { plainText } from "../render/plain-text.js";
 
@@ -8,7 +9,7 @@ const REDRAW_MS = 80;
 
 /** For the person, on stderr. */
 export function say(...lines: readonly string[]): void {
-  process.stderr.write(lines.map((line) => `${plainText(line)}\n`).join(""));
+  process.stderr.write(lines.map((line) => `${plainText(withoutPasswords(line))}\n`).join(""));
 }
 
 export function scanProgress(): ScanObserver & { done(): void } {

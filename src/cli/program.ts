@@ -1,5 +1,6 @@
 import { Command, type Option } from "commander";
 import manifest from "../../package.json" with { type: "json" };
+import { withoutPasswords } from "../core/passwords.js";
 import { UserError } from "../core/user-error.js";
 import { plainText } from "../render/plain-text.js";
 import { COMMANDS, type CommandSpec } from "./command-list.js";
@@ -16,7 +17,9 @@ export function buildProgram(): Command {
     .version(manifest.version)
     .exitOverride()
     .showHelpAfterError("Add --help to see what it takes.")
-    .configureOutput({ outputError: (text, write) => write(text.split("\n").map(plainText).join("\n")) });
+    .configureOutput({
+      outputError: (text, write) => write(withoutPasswords(text).split("\n").map(plainText).join("\n")),
+    });
   for (const option of commonFlags()) program.addOption(option);
   for (const [group, specs] of Object.entries(COMMANDS)) {
     for (const spec of specs) addCommand(program, `${group}:`, spec);

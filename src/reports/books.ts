@@ -1,12 +1,15 @@
 import type { Settings } from "../config/settings.js";
 import type { Calendar } from "../core/calendar.js";
+import type { EventTime } from "../core/events.js";
 import type { Host } from "../core/host.js";
 import type { Period } from "../core/period.js";
 import type { Disk } from "../git/repository.js";
 import type { Ledger } from "../ledger/ledger.js";
+import type { StoredScope } from "../ledger/read/scopes.js";
 import type { Usage, UsageReader } from "../ledger/read/usage.js";
 import type { Pricer } from "../pricing/pricer.js";
 import type { ProjectNames } from "./project-names.js";
+import type { Spend } from "./spend.js";
 
 /** Everything that a report is made from. */
 export interface Books {
@@ -23,6 +26,19 @@ export interface Books {
   disk(): Promise<Disk>;
   /** Reports add to these as they go. */
   readonly warnings: Set<string>;
+  /** With `--ledger`, where the spend is. `ledger` and `usage` are then empty, and there is no disk. */
+  readonly server?: Server;
+}
+
+/** An organisation's ledger: requests and where they landed, with no activity. */
+export interface Server {
+  readonly models: readonly string[];
+  latest(): EventTime;
+  spendIn(query: Query, attributed: boolean): Promise<Spend[]>;
+  /** What landed in the repository meant, or else anywhere. */
+  listedSpend(query: Query, allProjects: boolean): Promise<{ spends: Spend[]; project: string | null }>;
+  pullSpend(query: Query, number: number): Promise<Spend[]>;
+  startOfSessions(scopes: readonly StoredScope[]): Promise<number>;
 }
 
 /** Each list allows any of its values; an empty list allows everything. */
@@ -42,4 +58,9 @@ export const NO_FILTER: Filter = { projects: [], sources: [], models: [], branch
 export interface Query {
   readonly period: Period;
   readonly filter: Filter;
+  /**
+   * The dimensions that the report tells apart, so that a server may sum over the other units of time,
+   * and over sessions, projects, users and tags. All of them when left out.
+   */
+  readonly apart?: readonly string[];
 }

@@ -81,17 +81,17 @@ function healthOf(spends: readonly Spend[]): Health {
 }
 
 export async function overTime(books: Books, query: Query, unit: TimeUnit): Promise<Breakdown<TimeRow>> {
-  const spends = await spendIn(books, query);
+  const spends = await spendIn(books, { ...query, apart: [unit] });
   return reportOf(books, query.period, spends, { rows: timeRows(books, spends, unit) });
 }
 
 export async function projects(books: Books, query: Query): Promise<Breakdown<ProjectRow>> {
-  const spends = await spendIn(books, query);
+  const spends = await spendIn(books, { ...query, apart: ["project", "session"] });
   return reportOf(books, query.period, spends, { rows: projectRows(books, spends) });
 }
 
 export async function models(books: Books, query: Query): Promise<Breakdown<ModelRow>> {
-  const spends = await spendIn(books, query);
+  const spends = await spendIn(books, { ...query, apart: [] });
   const rows = rowsBy(spends, DIMENSIONS.model.keyOf(books), (key, group) => ({ key, ...healthOf(group) }));
   return reportOf(books, query.period, spends, { rows: rows.sort(costliestFirst) });
 }
@@ -101,7 +101,7 @@ export async function crossTable(books: Books, query: Query, by: readonly string
   const dimensions = by.map((name) => ({ name, ...dimensionNamed(name) }));
   const spends = await spendIn(
     books,
-    query,
+    { ...query, apart: by },
     dimensions.some(({ needsAttribution }) => needsAttribution),
   );
   const parts = by.includes("tool") ? (await import("./tool-spend.js")).byToolCall(books, spends) : spends;

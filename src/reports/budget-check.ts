@@ -7,7 +7,7 @@ import { ALL_TIME, type Period } from "../core/period.js";
 import { UserError } from "../core/user-error.js";
 import { counted, listed } from "../core/words.js";
 import type { Books, Query } from "./books.js";
-import { budgetTest, type Charged, chargedToDate } from "./budget-spend.js";
+import { budgetTest, type Charged, chargedToDate, scopeDimensions } from "./budget-spend.js";
 import { DIMENSIONS } from "./dimensions.js";
 import { type Report, reportOf } from "./envelope.js";
 import { type Spend, spendIn } from "./spend.js";
@@ -111,13 +111,19 @@ async function toDate(books: Books, query: Query, budgets: readonly Budget[]): P
   if (undated > 0) books.warnings.add(`No day, week or month holds ${counted(undated, "undated request")}.`);
   if (charged.some(({ spends }) => spends.length > 0)) return { period, charged, unknown: null };
   // A quiet day is a true $0, but only where spend has been seen before.
-  const ever = await spendIn(books, { period: { ...ALL_TIME, undated: false }, filter: query.filter });
+  const ever = await spendIn(books, {
+    period: { ...ALL_TIME, undated: false },
+    filter: query.filter,
+    apart: scopeDimensions(budgets),
+  });
   const isKnown = budgets.some((budget) =>
     budget.limit === 0 ? ever.length > 0 : ever.some(budgetTest(books, budget)),
   );
   const unknown = new UserError(
     "No spend is known that these budgets cover.",
-    "In CI, run `spendlog pull` first. Elsewhere, check the filters, and `spendlog doctor` for where logs are looked for.",
+    books.server
+      ? "Check the filters, and that `spendlog push --ledger` is being run."
+      : "In CI, run `spendlog pull` first. Elsewhere, check the filters, and `spendlog doctor` for where logs are looked for.",
   );
   return { period, charged, unknown: isKnown ? null : unknown };
 }
@@ -127,10 +133,14 @@ async function workOf(books: Books, query: Query, budgets: readonly Budget[], ch
   const { pr, gitRange = "", allowNetwork } = choice;
   const { own } = await (pr === undefined
     ? rangeSpend(books, query, gitRange)
-    : pullSpend(books, query, pr, allowNetwork));
+    : books.server
+      ? { own: await books.server.pullSpend(query, pr) }
+      : pullSpend(books, query, pr, allowNetwork));
   const unknown = new UserError(
     `No spend is known for ${pr === undefined ? gitRange : `pull request #${pr}`}.`,
-    "Have its authors run `spendlog push`, and run `spendlog pull` here.",
+    books.server
+      ? "Have its authors fetch, then run `spendlog push --ledger`."
+      : "Have its authors run `spendlog push`, and run `spendlog pull` here.",
   );
   return {
     period: query.period,

@@ -29,6 +29,15 @@ export function sourcesOf({ name, scope }: Budget): string[] {
   return scope.sources.map((typed) => sourceNamed(typed, `The budget ${name}`));
 }
 
+/** What `budgetTest` needs to be told apart, besides sources and models. */
+export function scopeDimensions(budgets: readonly Budget[]): string[] {
+  return budgets.flatMap(({ scope: { projects, users, tags } }) => [
+    ...(projects.length > 0 ? ["project"] : []),
+    ...(users.length > 0 ? ["user"] : []),
+    ...tags.map(([key]) => `tag:${key}`),
+  ]);
+}
+
 /** Attributed work also belongs to the project that it landed in, wherever it ran. */
 export function budgetTest(books: Books, budget: Budget): (spend: Spend) => boolean {
   const { scope } = budget;
@@ -55,7 +64,12 @@ export async function chargedToDate(
   const day = dayJudged(books, query);
   const from = (since: Day) =>
     periodOfDays(since === day && !query.period.until ? "today" : "custom", since, day, calendar);
-  const read = (period: Period) => spendIn(books, { period, filter: query.filter });
+  const apart = [
+    "day",
+    ...scopeDimensions(budgets),
+    ...budgets.map(({ span }) => span).filter((span) => span === "session"),
+  ];
+  const read = (period: Period) => spendIn(books, { period, filter: query.filter, apart });
   const windowFor = ({ span }: Budget) =>
     span === "session" || span === "pr" ? null : windowOf(span, day, settings.budgets.cycleStartDay);
   const within = (period: Period, spends: readonly Spend[]) =>
@@ -67,7 +81,8 @@ export async function chargedToDate(
   if (budgets.some(({ span }) => span === "session")) {
     const scopes = sessions ?? distinct(within(from(day), spends).map((spend) => spend.usage.scope));
     active = new Set(scopes.map(({ sessionKey }) => sessionKey));
-    const began = usage.earliestIn(usage.scopes.ofSameSessions(scopes));
+    const began =
+      (await books.server?.startOfSessions(scopes)) ?? usage.earliestIn(usage.scopes.ofSameSessions(scopes));
     if (began < period.from) {
       period = from(calendar.dayOf(began));
       spends = await read(period);

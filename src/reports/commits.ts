@@ -50,6 +50,7 @@ export interface Pulls extends GitList {
 }
 
 async function listedSpend(books: Books, query: Query, { allProjects, allowNetwork }: ListChoice) {
+  if (books.server) return books.server.listedSpend(query, allProjects ?? false);
   const attribution = await attributionOf(books);
   const codebase = allProjects ? null : codebaseMeant(books, query, attribution);
   if (allowNetwork && !codebase)

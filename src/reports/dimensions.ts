@@ -16,9 +16,10 @@ export interface Dimension {
   keyOf(books: Books): (spend: Spend) => string;
 }
 
-function byDay(keyOfDay: (day: Day) => string): Dimension {
+function byDay(keyOfDay: (day: Day) => string): Dimension & { keyOfDay(day: Day): string } {
   return {
     isTime: true,
+    keyOfDay,
     keyOf: ({ calendar }) => {
       const keyOf = memoized(keyOfDay);
       return ({ usage }) => (usage.time === null ? UNDATED : keyOf(calendar.dayOf(usage.time)));

@@ -48,8 +48,12 @@ export function unpricedModels(books: Books, spends: readonly Spend[]) {
 }
 
 /** An empty report must not read as "nothing was found". */
-function olderSpendHint({ usage, calendar }: Books, { label, from }: Period, spends: readonly Spend[]): string[] {
-  const latest = spends.length === 0 && label !== "today" ? usage.latest() : null;
+function olderSpendHint(
+  { usage, server, calendar }: Books,
+  { label, from }: Period,
+  spends: readonly Spend[],
+): string[] {
+  const latest = spends.length === 0 && label !== "today" ? (server ?? usage).latest() : null;
   if (latest === null || latest >= from) return [];
   return [
     `The newest request is from ${calendar.dayOf(latest)}, before this period. \`--period all\` shows everything.`,

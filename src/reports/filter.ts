@@ -25,21 +25,26 @@ export function scopeTest(books: Books, { projects, sources, session }: Filter):
 /** Tests all of the filter but its branches, which are known only after attribution. */
 export function usageTest(books: Books, filter: Filter): (usage: Usage) => boolean {
   const isInScope = scopeTest(books, filter);
-  const models = filter.models.map((wanted) => {
-    const test = modelTest(books, wanted);
-    if (!books.ledger.sql<string>("SELECT DISTINCT model FROM services").pluck().all().some(test))
-      books.warnings.add(`No request used a model called "${wanted}". \`spendlog models --period all\` lists them.`);
-    return test;
-  });
+  const isModel = modelsTest(books, filter.models);
   const tagKeys = filter.tags.map(([key]) => key);
   const isServed = memoized(
     ({ model, tags }: StoredService) =>
-      (models.length === 0 || models.some((test) => test(model))) &&
-      tagKeys.every((key) => filter.tags.some((tag) => tag[0] === key && tag[1] === tags[key])),
+      isModel(model) && tagKeys.every((key) => filter.tags.some((tag) => tag[0] === key && tag[1] === tags[key])),
   );
   const isByUser = (usage: Usage) =>
     filter.users.length === 0 || filter.users.includes(books.userOf(usage) ?? UNATTRIBUTED);
   return (usage) => isInScope(usage.scope) && isServed(usage.service) && isByUser(usage);
+}
+
+export function modelsTest(books: Books, models: readonly string[]): (spelling: string) => boolean {
+  const tests = models.map((wanted) => {
+    const test = modelTest(books, wanted);
+    const used = books.server?.models ?? books.ledger.sql<string>("SELECT DISTINCT model FROM services").pluck().all();
+    if (!used.some(test))
+      books.warnings.add(`No request used a model called "${wanted}". \`spendlog models --period all\` lists them.`);
+    return test;
+  });
+  return (spelling) => tests.length === 0 || tests.some((test) => test(spelling));
 }
 
 export function allows(wanted: readonly string[], value: string): boolean {

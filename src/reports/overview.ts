@@ -26,7 +26,7 @@ export async function overview(books: Books, query: Query): Promise<Overview> {
   const lastDays = (label: string) => resolvePeriod({}, label, books.calendar, books.host.now());
   const quarter = lastDays("90d");
   const both = { ...period, from: Math.min(period.from, quarter.from), to: Math.max(period.to, quarter.to) };
-  const all = await spendIn(books, { period: both, filter });
+  const all = await spendIn(books, { period: both, filter, apart: ["day", "project", "session"] });
   const spends = all.filter(({ usage }) => isWithin(period, usage.time));
   return reportOf(books, period, spends, {
     windows: ["7d", "30d", "90d"].map(lastDays).map((window) => ({

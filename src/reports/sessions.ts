@@ -20,7 +20,8 @@ export interface SessionRow extends Totals {
   readonly endedAt: string | null;
   readonly models: readonly string[];
   readonly branches: readonly string[];
-  readonly subagents: number;
+  /** Null from a server, which is not told of them. */
+  readonly subagents: number | null;
   readonly commitCount: number;
   /** Its first prompt, only when prompts were asked for. */
   readonly prompt?: string | null;
@@ -84,7 +85,7 @@ export function sessionRows(books: Books, spends: readonly Spend[]): SessionRow[
         ...timesOf(group),
         models: modelRows(books, group).map(({ key }) => key),
         branches: distinct(group.map(({ landing }) => landing?.branch)).sort(),
-        subagents: distinct(group.map(({ usage }) => usage.scope.thread)).length,
+        subagents: books.server ? null : distinct(group.map(({ usage }) => usage.scope.thread)).length,
         commitCount: distinct(group.map(({ landing }) => landing?.change)).length,
       };
     },

@@ -1,5 +1,5 @@
-import { leastBy } from "../core/collections.js";
 import { NO_TOKENS, type Tokens } from "../core/tokens.js";
+import { requestCounter } from "../git/attribution/request-counter.js";
 import type { StoredRequest } from "../ledger/read/usage.js";
 import type { Books } from "./books.js";
 import { priced, type Spend } from "./spend.js";
@@ -24,25 +24,28 @@ export function singleRequests({ usage: reader, pricer }: Books, spends: readonl
 export function splitter<Share extends { readonly weight: number }>(
   shares: readonly Share[],
 ): (spend: Spend) => [Share, Spend][] {
+  const countNext = requestCounter(shares);
+  return (spend) => partsOf(spend, shares, countNext(spend.requests));
+}
+
+/** `countedIn` is the position of the share that gets its requests. */
+export function partsOf<Share extends { readonly weight: number }>(
+  spend: Spend,
+  shares: readonly Share[],
+  countedIn: number,
+): [Share, Spend][] {
   const total = shares.reduce((sum, { weight }) => sum + weight, 0);
-  const counted = new Map<Share, number>();
-  let requests = 0;
-  return (spend) => {
-    requests += spend.requests;
-    const behind = leastBy(shares, (share) => (counted.get(share) ?? 0) * total - share.weight * requests) as Share;
-    counted.set(behind, (counted.get(behind) ?? 0) + spend.requests);
-    let from = 0;
-    return shares.map((share) => {
-      const [before, upTo] = [from, from + share.weight];
-      from = upTo;
-      const cost = (spend.cost * BigInt(upTo)) / BigInt(total) - (spend.cost * BigInt(before)) / BigInt(total);
-      const tokens = partOf(
-        spend.tokens,
-        (count) => Math.round((count * upTo) / total) - Math.round((count * before) / total),
-      );
-      return [share, { ...spend, cost, tokens, requests: share === behind ? spend.requests : 0 }];
-    });
-  };
+  let from = 0;
+  return shares.map((share, position) => {
+    const [before, upTo] = [from, from + share.weight];
+    from = upTo;
+    const cost = (spend.cost * BigInt(upTo)) / BigInt(total) - (spend.cost * BigInt(before)) / BigInt(total);
+    const tokens = partOf(
+      spend.tokens,
+      (count) => Math.round((count * upTo) / total) - Math.round((count * before) / total),
+    );
+    return [share, { ...spend, cost, tokens, requests: position === countedIn ? spend.requests : 0 }];
+  });
 }
 
 function partOf(tokens: Tokens, part: (count: number) => number): Tokens {

@@ -6,6 +6,7 @@ import { UserError } from "../core/user-error.js";
 import { Ledger, ledgerError } from "../ledger/ledger.js";
 import { type Scan, type ScanObserver, scan } from "../ledger/scan/scan.js";
 import { SOURCES } from "../parsers/registry.js";
+import type { Connection } from "../team/postgres/connection.js";
 import type { Books, Filter, Query } from "./books.js";
 import { booksOf, scanWarnings } from "./open-books.js";
 
@@ -38,6 +39,7 @@ export function sourceNamed(typed: string, where: string): string {
 /** One use of the ledger, from its opening to its close. */
 export class Sitting {
   private ledger: Ledger | null = null;
+  private connection: Connection | null = null;
 
   constructor(private readonly host: Host) {}
 
@@ -49,7 +51,21 @@ export class Sitting {
       throw this.ledger?.path ? ledgerError(this.ledger.path, error) : error;
     } finally {
       this.ledger?.close();
+      await this.connection?.close();
     }
+  }
+
+  async connect(url: string): Promise<Connection> {
+    const { addressOf } = await import("../team/postgres/address.js");
+    const { Connection } = await import("../team/postgres/connection.js");
+    this.connection = await Connection.open(addressOf(url, this.host.env));
+    return this.connection;
+  }
+
+  /** The books of an organisation's ledger, as they stand. */
+  async openServer(url: string, settings: Settings, calendar: Calendar): Promise<Books> {
+    const { serverBooks } = await import("./server/books.js");
+    return serverBooks(await this.connect(url), this.host, settings, calendar);
   }
 
   /** Scans for new log data, then gives the books as they stand. */

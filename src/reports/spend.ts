@@ -29,10 +29,12 @@ export interface Spend {
 
 /** The spend that a query asks for. `attributed` also finds its commits, branches and pull requests. */
 export async function spendIn(books: Books, query: Query, attributed = false): Promise<Spend[]> {
-  if (!attributed && query.filter.branches.length === 0) return plainSpend(books, query);
-  const { attributedSpend } = await import("./attributed.js");
-  const spends = await attributedSpend(books, query);
   const { branches } = query.filter;
+  const spends = books.server
+    ? await books.server.spendIn(query, attributed)
+    : attributed || branches.length > 0
+      ? await (await import("./attributed.js")).attributedSpend(books, query)
+      : plainSpend(books, query);
   if (spends.length === 0 && branches.length > 0) {
     books.warnings.add(`No spend is on ${listed(branches)}. \`spendlog report --by branch\` lists the branches.`);
   }
@@ -58,7 +60,13 @@ function isUniform({ pricer, calendar }: Books, slice: Usage): boolean {
   return pricer.tariff(service, time, slice.smallestPrompt) === pricer.tariff(service, time, slice.largestPrompt);
 }
 
-export function priced(pricer: Pricer, usage: Usage): Spend {
+/** The parts of usage that decide its price. */
+interface Priceable
+  extends Pick<Usage, "grade" | "requests" | "time" | "largestPrompt" | "tokens" | "webSearches" | "statedCost"> {
+  readonly service: Omit<Usage["service"], "id" | "user" | "tags">;
+}
+
+export function priced<Used extends Priceable>(pricer: Pricer, usage: Used): Omit<Spend, "usage"> & { usage: Used } {
   const { service, tokens, requests, statedCost } = usage;
   const isCharge = statedCost !== null && service.statedBasis === "charge";
   // With no counts, a known rate would price it at nothing.

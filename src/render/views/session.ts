@@ -115,7 +115,7 @@ export function sessionView(report: SessionReport, calendar: Calendar, allSteps:
           [
             counted(turns.length, "turn"),
             counted(totals.requests, "request"),
-            counted(report.subagents, "subagent"),
+            counted(report.subagents ?? 0, "subagent"),
             counted(commits.length, "commit"),
           ].join(", "),
         ],
