@@ -129,9 +129,10 @@ export async function pull(books: Books, query: Query, number: number, allowNetw
 export async function pullSpend(books: Books, query: Query, number: number, allowNetwork = false) {
   const { codebase, read } = await openCodebase(books, query);
   const forgePulls = allowNetwork ? await forgePullsOf(books, codebase, number) : [];
-  let { spends, survey } = await read({ forgePulls });
+  let { spends, survey } = await read({ forgePulls, pull: number });
   // It may have been merged before the first session.
-  if (!survey.history.pulls.has(number)) ({ spends, survey } = await read({ forgePulls, wholeHistory: true }));
+  if (!survey.history.pulls.has(number))
+    ({ spends, survey } = await read({ forgePulls, pull: number, wholeHistory: true }));
   const found = survey.history.pulls.get(number);
   const members = survey.history.changes.filter((change) => change.pull === found);
   // A bare link to a number says nothing of what is in it, and $0 would be a guess.

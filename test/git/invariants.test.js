@@ -9,6 +9,7 @@ import { booksOf, calendarFor } from "../../src/reports/open-books.js";
 import { queryOf } from "../../src/reports/sitting.js";
 import { plainSpend, spendIn } from "../../src/reports/spend.js";
 import { costOf, totalsOf } from "../../src/reports/totals.js";
+import { pull } from "../../src/reports/work.js";
 import { at, byHand, merge, prune, rewrite, squash, TEAMMATE, touch, workshop } from "./support.js";
 
 const SEEDS = Array.from({ length: Number(process.env.ATTRIBUTION_SEEDS ?? 6) }, (_, index) => index + 1);
@@ -144,6 +145,10 @@ test.each(SEEDS)("history %i: the parts add up, and a request lands in one place
     for (const row of [...byCommit.commits, ...byPull.prs])
       expectSum([...row.sessions, ...(row.branchSessions ?? [])], row);
     expect(byCommit.totals).toEqual(totalsOf(all.filter(({ landing }) => allProjects || landing.project)));
+  }
+
+  for (const { number, cost, requests } of (await pulls(books, ask(), {})).prs) {
+    expect((await pull(books, ask(), number)).totals).toMatchObject({ cost, requests });
   }
 
   const narrowings = [

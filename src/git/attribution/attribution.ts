@@ -1,17 +1,18 @@
-import { distinct, groupBy } from "../../core/collections.js";
+import { distinct, groupBy, memoized } from "../../core/collections.js";
 import type { Host } from "../../core/host.js";
 import type { Ledger } from "../../ledger/ledger.js";
 import { editsSince, sightings } from "../../ledger/read/activity.js";
 import type { StoredScope } from "../../ledger/read/scopes.js";
 import type { UsageReader } from "../../ledger/read/usage.js";
 import type { ForgePull } from "../history/pull-requests.js";
-import type { Landing } from "../landing.js";
+import type { Landing, PullRequest } from "../landing.js";
 import { GitError } from "../local/runner.js";
 import type { Disk } from "../repository.js";
 import type { CommitSighting } from "./claims.js";
 import { type Codebase, Codebases, USUAL_DEFAULT } from "./codebases.js";
 import { type LocatedEdit, SQUASH_WAIT_MS } from "./edit-matches.js";
 import { type Allotment, allot, offCommits } from "./shares.js";
+import type { Mark } from "./stretches.js";
 import { type Survey, survey, type Traces } from "./survey.js";
 
 export interface AttributionSources {
@@ -29,6 +30,8 @@ export interface Focus {
   readonly forgePulls?: readonly ForgePull[];
   /** Read its history from the first commit, not from the first session. */
   readonly wholeHistory?: boolean;
+  /** Leave out the sessions that cannot have worked on this pull request. */
+  readonly pull?: number;
 }
 
 export interface Attributed {
@@ -40,6 +43,11 @@ export interface Attributed {
 }
 
 const DAY_MS = 86_400_000;
+
+function mayBeFor(pull: PullRequest, scopes: readonly StoredScope[], marks: readonly Mark[]): boolean {
+  const isOnIt = ({ branch }: { branch: string | null }) => branch !== null && branch === pull.branch;
+  return scopes.some(isOnIt) || marks.some((mark) => mark.change?.pull === pull || isOnIt(mark));
+}
 
 /**
  * Lands requests on commits. Whole sessions are weighed against every other that could have made the
@@ -112,9 +120,12 @@ export class Attribution {
       [...surveys.values()].flatMap((each) => each.marks),
       ({ scope }) => scope.sessionKey,
     );
-    const allotments = [...groupBy(scopes, ({ sessionKey }) => sessionKey)].flatMap(([session, own]) =>
-      sessions.has(session) && marks.has(session) ? allot(usage.requestsIn(own), marks.get(session) ?? [], lookup) : [],
-    );
+    const pull = focus?.pull === undefined ? null : surveys.get(focus.codebase)?.history.pulls.get(focus.pull);
+    const allotments = [...groupBy(scopes, ({ sessionKey }) => sessionKey)].flatMap(([session, own]) => {
+      const marked = marks.get(session);
+      const isWanted = marked && sessions.has(session) && (pull === null || (pull && mayBeFor(pull, own, marked)));
+      return isWanted ? allot(usage.requestsIn(own), marked, lookup) : [];
+    });
     const idleLanding = (scope: StoredScope, time: number | null) =>
       marks.has(scope.sessionKey) ? null : offCommits(lookup, scope, time);
     return { allotments, idleLanding, surveys };
@@ -135,9 +146,10 @@ export class Attribution {
 
   private locateEdits(since: number): Map<Codebase, LocatedEdit[]> {
     const { ledger, usage } = this.sources;
+    const locate = memoized((path: string) => this.codebases.locate(path));
     const located = new Map<Codebase, LocatedEdit[]>();
     for (const edit of editsSince(ledger, usage.scopes, since)) {
-      const location = this.codebases.locate(edit.path);
+      const location = locate(edit.path);
       const codebase = this.codebases.ofProject(location?.project);
       if (!location || !codebase) continue;
       if (!located.has(codebase)) located.set(codebase, []);
