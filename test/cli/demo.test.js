@@ -10,6 +10,7 @@ import { busyMachine, NOW } from "../support/spending.js";
 test.each([
   ...["report", "today", "daily", "weekly", "monthly", "projects --project .", "models", "sessions", "commits"],
   ...["commit HEAD~1", "branch feat/dark-mode feat/passkey-sign-in", "prs", "pr 42", "pr --git-range main...HEAD"],
+  ...["budget", "budget check", "budget set --daily 5", "budget hook", "forecast", "limits"],
   ...["doctor", "evidence", "rates show", "purge --period 7d --yes", "init", "report --project ~/elsewhere"],
 ])("`%s --demo` says so, and touches nothing real", async (command) => {
   const machine = busyMachine();
