@@ -64,7 +64,7 @@ function statementsIn(source) {
 }
 
 function textOf({ text, names, isImport, from, used }) {
-  if (!isImport) return text;
+  if (!from || names.has("*")) return text;
   const list = [...used].map((local) => (names.get(local) === local ? local : `${names.get(local)} as ${local}`));
-  return `import type { ${list.join(", ")} } from "${from}";\n`;
+  return `${isImport ? "import type" : "export"} { ${list.join(", ")} } from "${from}";\n`;
 }

@@ -2,7 +2,7 @@ import type { Grade } from "./evidence.js";
 import type { Money } from "./money.js";
 import type { Tokens } from "./tokens.js";
 
-/** The first 16 hex digits of a SHA-256. Names a thing without holding its text. */
+/** A 64-bit hash, as 16 hex digits. Names a thing without holding its text. */
 export type Fingerprint = string;
 
 /** Milliseconds since 1970 UTC, or null when the log has no time that can be trusted. */

@@ -3,7 +3,7 @@ import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import type { Diagnostic, DiagnosticCode } from "../../core/diagnostics.js";
 import type { Checkpoint, LogReader, Passage } from "../source.js";
 import { fileChunks, type LineSink, LineSplitter, zstdChunks } from "./lines.js";
-import { HEAD_BYTES, type ParserFactory, type RecordParser } from "./record-parser.js";
+import type { ParserFactory, RecordParser } from "./record-parser.js";
 import { parseRecord, salvageRecords } from "./records.js";
 import { Scanner } from "./scanner.js";
 import type { Shape } from "./shape.js";
@@ -13,8 +13,6 @@ const PASSAGE_BYTES = 16 * 1024 * 1024;
 const MAX_IDLE_BYTES = 16 * 1024 * 1024;
 const SEAL_BYTES = 4096;
 const BYTE_ORDER_MARK = /^\xef\xbb\xbf/;
-const CLOSING_BRACE = 0x7d;
-const RECORD_OPENERS = ['{"timestamp":"', '{"parentUuid":'].map((opener) => Buffer.from(opener));
 
 /**
  * Makes a reader of JSON-lines logs, plain or zstd, from a parser of their records. A shape makes it
@@ -99,7 +97,6 @@ class LineDecoder implements LineSink {
       this.parser.take(scanned, offset);
       return;
     }
-    if (this.canSkip(buffer, start, end)) return;
     const line = buffer.toString("latin1", start, end);
     const record = parseRecord(line);
     if (record) {
@@ -113,14 +110,6 @@ class LineDecoder implements LineSink {
 
   tooLong(offset: number): void {
     this.report("long-line", offset);
-  }
-
-  /** An unwanted line is still decoded when it looks torn, or has a second record stuck to it. */
-  private canSkip(buffer: Buffer, start: number, end: number): boolean {
-    if (!this.parser.wants || buffer[end - 1] !== CLOSING_BRACE) return false;
-    if (this.parser.wants(buffer.toString("latin1", start, Math.min(end, start + HEAD_BYTES)))) return false;
-    const body = buffer.subarray(start + 1, end);
-    return !RECORD_OPENERS.some((opener) => body.includes(opener));
   }
 
   private report(code: DiagnosticCode, offset: number): void {

@@ -1,13 +1,8 @@
 import type { Parsed } from "../source.js";
 import type { JsonObject } from "./fields.js";
 
-/** How much of a line `wants` is shown. */
-export const HEAD_BYTES = 320;
-
 /** Turns the records of one JSON-lines log into events. */
 export interface RecordParser<State = unknown> {
-  /** False when the first bytes prove that a line is of no interest; it is then never decoded. */
-  wants?(head: string): boolean;
   /** `offset` is the byte at which the record's line starts. */
   take(record: JsonObject, offset: number): void;
   /**
