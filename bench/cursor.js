@@ -66,7 +66,11 @@ const addTurn = database.transaction(() => {
 function timeReport(home = "home") {
   const env = { HOME: join(root, home), SPENDLOG_DATA_DIR: join(root, "data"), TZ: "UTC" };
   const began = performance.now();
-  const output = execFileSync(process.execPath, [BIN, "report", "--period", "all", "--json"], { env, cwd: root });
+  const output = execFileSync(process.execPath, [BIN, "report", "--period", "all", "--json"], {
+    env,
+    cwd: root,
+    stdio: "pipe",
+  });
   const elapsed = performance.now() - began;
   if (JSON.parse(output).totals.requests !== turns) throw new Error("The report does not have every turn.");
   return elapsed;

@@ -80,6 +80,7 @@ describe("reading an export", () => {
       clean.replaceAll(",", ";").replaceAll("0.25", "0,25").replaceAll("10000", "10.000"),
     ],
     ["a comment, a sum and an exponent", `${clean.replaceAll("0.25", "2.5E-01")}# checked\nTotal,,,0.5\n`],
+    ["a count with an exponent and every digit", clean.replaceAll("10000", "1.0000E+04")],
     ["upper case", clean.toUpperCase()],
     ["a title in a code page, and empty rows", Buffer.from(`Café "usage\n\n${clean},,,\n\n`, "latin1")],
     ["another zone", clean.replaceAll(WHEN, "2 Mar 2026 3:30:05.123 PM +05:30")],

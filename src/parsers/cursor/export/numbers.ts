@@ -11,6 +11,9 @@ const MAX_DOLLARS = 1_000_000;
 /** Undefined for an empty cell, which is unknown and not zero. */
 export function tokensIn(cell: string | undefined, line: number): number | undefined {
   if (cell === undefined || BLANK.test(cell)) return undefined;
+  // An exponent will do only when no digit was rounded away.
+  const [, lead = "", rest = "", power] = /^(\d)[.,](\d+)e\+?(\d+)$/i.exec(cell) ?? [];
+  if (rest.length === Number(power) && isCount(Number(lead + rest))) return Number(lead + rest);
   const digits = GROUPED.exec(cell)?.[0].replace(/\D/g, "") ?? /^\+?(\d+)(?:[.,]0+)?$/.exec(cell)?.[1];
   if (digits === undefined || !isCount(Number(digits))) {
     throw new Fault(line, `"${cell.slice(0, 60)}" is not a whole number of tokens`);
