@@ -43,7 +43,7 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
       options: [
         new Option(
           "--by <dimensions>",
-          "group by any of day, week, month, project, source, session, model, provider, tier, user, agent, tool, branch, commit, pr, ticket, tag:<key>",
+          "group by any of day, week, month, project, source, session, model, provider, tier, user, agent, tool, branch, commit, pr, outcome, ticket, tag:<key>",
         ).argParser(commaList),
       ],
       load: () => import("./commands/report.js"),

@@ -5,6 +5,7 @@ import { ticketFinder } from "../git/tickets.js";
 import type { Books } from "./books.js";
 import { UNATTRIBUTED } from "./project-names.js";
 import type { Spend } from "./spend.js";
+import { outcomeKey } from "./waste-outcome.js";
 
 /** Sorts after every date. */
 export const UNDATED = "undated";
@@ -51,6 +52,7 @@ export const DIMENSIONS = {
     ({ landing }, { projects }) => landing?.pull && `${projects.nameOf(landing.project)}#${landing.pull.number}`,
     true,
   ),
+  outcome: { needsAttribution: true, keyOf: outcomeKey },
   ticket: {
     needsAttribution: true,
     keyOf: ({ settings }) => {

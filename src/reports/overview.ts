@@ -7,7 +7,7 @@ import { DIMENSIONS } from "./dimensions.js";
 import { type Report, reportOf } from "./envelope.js";
 import { type Spend, spendIn } from "./spend.js";
 import { cacheHitRate, type KeyedRow, keyedRows, totalsOf } from "./totals.js";
-import { outcomeRows } from "./waste-score.js";
+import { quickOutcomeRows } from "./waste-outcome.js";
 
 export interface Overview extends Report {
   /** The last 7, 30 and 90 days up to today, whatever the period. */
@@ -15,7 +15,8 @@ export interface Overview extends Report {
   readonly byProject: readonly ProjectRow[];
   readonly byModel: readonly KeyedRow[];
   readonly bySource: readonly KeyedRow[];
-  readonly byOutcome: readonly KeyedRow[];
+  /** Null when the period is too large to attribute in passing. `--by outcome` always gives it. */
+  readonly byOutcome: readonly KeyedRow[] | null;
   readonly byDay: readonly KeyedRow[];
   /** `savings` is net of what cache writes cost extra, so it can be negative. */
   readonly cache: { readonly hitRate: number | null; readonly savings: number };
@@ -36,7 +37,7 @@ export async function overview(books: Books, query: Query): Promise<Overview> {
     byProject: projectRows(books, spends),
     byModel: modelRows(books, spends),
     bySource: keyedRows(spends, DIMENSIONS.source.keyOf(books)),
-    byOutcome: outcomeRows(books, await spendIn(books, query, true)),
+    byOutcome: await quickOutcomeRows(books, query, spends),
     byDay: timeRows(books, spends, "day"),
     cache: { hitRate: cacheHitRate(totalsOf(spends).tokens), savings: toDollars(cacheSavings(spends)) },
   });

@@ -1,20 +1,18 @@
 import type { Pattern, WasteSettings } from "../config/waste.js";
 import { isoTime } from "../core/calendar.js";
-import { compareText, distinct, groupBy } from "../core/collections.js";
+import { compareText, distinct, groupBy, memoized } from "../core/collections.js";
 import type { Fingerprint } from "../core/events.js";
 import { type Grade, weakest } from "../core/evidence.js";
 import { fingerprint } from "../core/fingerprint.js";
 import { type Money, toDollars } from "../core/money.js";
 import { HOUR_MS } from "../ledger/columns.js";
-import { CallReader } from "../ledger/read/calls.js";
-import type { StoredScope } from "../ledger/read/scopes.js";
+import { SessionReader } from "../ledger/read/session-reader.js";
 import type { Usage } from "../ledger/read/usage.js";
 import type { Saving } from "../waste/claims.js";
-import type { Evidence, GitFacts, WasteKind } from "../waste/detector.js";
+import type { Evidence, WasteKind } from "../waste/detector.js";
 import { DETECTORS } from "../waste/detectors.js";
-import { examine, needsGit, type Waste } from "../waste/examine.js";
-import { DAY_MS } from "../waste/outcome.js";
-import { firstOf, type Step, type Timeline, timelineOf } from "../waste/timeline.js";
+import { examine, filesToTrace, type Waste } from "../waste/examine.js";
+import { firstOf, type Step, timelineOf } from "../waste/timeline.js";
 import type { Books } from "./books.js";
 import { priced, type Spend } from "./spend.js";
 
@@ -58,32 +56,19 @@ export async function examinationOf(
 ): Promise<(part: readonly Spend[]) => Finding[]> {
   const { usage, pricer } = books;
   const now = books.host.now();
-  const reader = new CallReader(books.ledger);
+  const reader = new SessionReader(books.ledger, usage);
+  const priceOf = ({ request }: Step) => priced(pricer, request);
   const scopes = usage.scopes.ofSameSessions(distinct(spends.map((spend) => spend.usage.scope)));
   const wastesOf = new Map<string, Waste[]>();
-  const take = (timeline: Timeline, git?: GitFacts) => {
-    const wastes = examine(timeline, settings, { now, pricer, git });
-    if (wastes.length > 0) wastesOf.set(firstOf(timeline.steps).request.scope.sessionKey, wastes);
-  };
-
-  const waiting: { timeline: Timeline; own: StoredScope[] }[] = [];
-  for (const own of groupBy(scopes, ({ sessionKey }) => sessionKey).values()) {
-    const requests = usage.requestsIn(own).map((request) => {
-      const { cost, tariff } = priced(pricer, request);
-      return { request, cost, tariff };
-    });
-    const timeline = timelineOf(requests, reader.callsIn(own), reader.landmarksIn(own));
-    if (needsGit(timeline, settings, now)) waiting.push({ timeline, own });
-    else take(timeline);
-  }
-  if (waiting.length > 0) {
-    const { gitFactsOf } = await import("./waste-git.js");
-    const git = await gitFactsOf(
-      books,
-      waiting.flatMap(({ own }) => own),
-      settings["abandoned-session"].idle_days * DAY_MS,
-    );
-    for (const { timeline } of waiting) take(timeline, git);
+  const historian = memoized(async () =>
+    (await import("./waste-git.js")).fileHistorian(books, usage.earliestIn(scopes) - HOUR_MS),
+  );
+  for (const [session, own] of groupBy(scopes, ({ sessionKey }) => sessionKey)) {
+    const timeline = timelineOf(reader.requestsIn(own), reader.callsIn(own), reader.landmarksIn(own));
+    const files = filesToTrace(timeline, settings, now);
+    const histories = files.length > 0 ? await (await historian(null))(files) : new Map();
+    const wastes = examine(timeline, settings, { now, pricer, histories, priceOf });
+    if (wastes.length > 0) wastesOf.set(session, wastes);
   }
   return (part) =>
     [...groupBy(part, (spend) => spend.usage.scope.sessionKey)]
@@ -106,9 +91,9 @@ function partWithin(spends: readonly Spend[]): (saving: Saving) => Money {
     if ("key" in usage) shares.set(usage.key, (shares.get(usage.key) ?? 0n) + cost);
     else slices.add(sliceOf(usage));
   }
-  return ({ step, cost }) => {
+  return ({ step, cost, whole }) => {
     const share = shares.get(step.request.key);
-    if (share !== undefined) return (cost * share) / step.cost;
+    if (share !== undefined) return (cost * share) / whole.cost;
     return slices.has(sliceOf(step.request)) ? cost : 0n;
   };
 }
@@ -116,21 +101,19 @@ function partWithin(spends: readonly Spend[]): (saving: Saving) => Money {
 function findingOf(books: Books, waste: Waste, within: (saving: Saving) => Money): Finding[] {
   const { pattern, call, claims, evidence, summary, suggestion } = waste;
   const savings = waste.savings
-    .map((saving) => ({ step: saving.step, cost: within(saving) }))
+    .map((saving) => ({ ...saving, cost: within(saving) }))
     .filter(({ cost }) => cost > 0n)
     .sort((a, b) => a.step.time - b.step.time);
   if (savings.length === 0) return [];
   const { kind, counterfactual, isEstimate } = DETECTORS[pattern];
   const { request, time } = firstOf(savings).step;
-  const gradeWith = (grade: Grade, { step }: { step: Step }) =>
-    weakest(grade, priced(books.pricer, step.request).grade);
   return [
     {
       id: fingerprint(pattern, firstOf(claims).step.request.key, call?.request ?? null, call?.position ?? null),
       pattern,
       kind,
       cost: toDollars(savings.reduce((sum, { cost }) => sum + cost, 0n)),
-      grade: savings.reduce(gradeWith, isEstimate ? "estimated" : "exact"),
+      grade: savings.map(({ whole }) => whole.grade).reduce(weakest, isEstimate ? "estimated" : "exact"),
       sessionId: request.scope.session,
       source: request.scope.source,
       project: books.projects.nameOf(request.scope.place?.project),

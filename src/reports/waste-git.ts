@@ -1,48 +1,53 @@
-import { distinct } from "../core/collections.js";
-import type { Fingerprint } from "../core/events.js";
-import type { Landing } from "../git/landing.js";
+import { groupBy, memoized } from "../core/collections.js";
+import { type Codebase, Codebases } from "../git/attribution/codebases.js";
 import { GitError } from "../git/local/runner.js";
-import type { StoredScope } from "../ledger/read/scopes.js";
-import type { GitFacts, ListedCommit } from "../waste/detector.js";
-import { attributionOf } from "./attributed.js";
+import type { Commit } from "../git/repository.js";
+import type { FileHistories } from "../waste/detector.js";
 import type { Books } from "./books.js";
 
 /**
- * What git says of these sessions, and of the commits up to `waitMs` after their uncommitted work. Where the
- * repository is gone, commits made by hand cannot be known, so nothing is said.
+ * Finds the commits made since a time that changed given files. It asks far less than attribution does: not
+ * whose work a commit was, only whether it could hold an edit.
  */
-export async function gitFactsOf(books: Books, scopes: readonly StoredScope[], waitMs: number): Promise<GitFacts> {
-  const { allotments, surveys } = await (await attributionOf(books)).attribute(scopes, null);
-  const commits = new Map<string | null, ListedCommit[]>();
-  for (const { repository, history, codebase } of surveys.values()) {
-    if (!repository) continue;
-    const ends = distinct(
-      allotments
-        .filter(({ shares }) =>
-          shares.some(({ landing }) => landing.project === codebase.project && landing.reason === "not committed yet"),
-        )
-        .map(({ requests }) => requests.at(-1)?.time),
-    );
-    const later = history.changes.filter(
-      ({ copies, authoredAt }) =>
-        copies.length > 0 && ends.some((end) => authoredAt >= end && authoredAt <= end + waitMs),
-    );
+export async function fileHistorian(
+  books: Books,
+  since: number,
+): Promise<(paths: readonly string[]) => Promise<FileHistories>> {
+  const { host, usage, warnings } = books;
+  const disk = await books.disk();
+  const codebases = new Codebases(disk, usage.scopes, [], host.home, host.cwd);
+  const commitsByFile = memoized(async (codebase: Codebase) => {
+    const repository = codebases.repositoryOf(codebase);
+    if (!repository) return null;
     try {
-      const files = await repository.files(later.map(({ sha }) => sha));
-      commits.set(
-        codebase.project,
-        later.map(({ sha, authoredAt }) => ({ authoredAt, files: files.get(sha) ?? [] })),
-      );
+      const { commits, shallow } = await repository.snapshot(since);
+      if (shallow) return null;
+      const recent = commits.filter(({ committedAt }) => committedAt >= since);
+      const files = await repository.files(recent.map(({ sha }) => sha));
+      disk.save();
+      const changes = recent.flatMap((commit) => (files.get(commit.sha) ?? []).map((file) => ({ file, commit })));
+      return groupBy(changes, ({ file }) => file);
     } catch (error) {
       if (!(error instanceof GitError)) throw error;
-      books.warnings.add(`${error.message} Abandoned sessions were not looked for there. ${error.fix}`);
+      warnings.add(`${error.message} Abandoned sessions were not looked for there. ${error.fix}`);
+      return null;
     }
-  }
-  (await books.disk()).save();
-  const landings = new Map<Fingerprint, Landing[]>();
-  for (const { requests, shares } of allotments) {
-    const known = shares.map(({ landing }) => landing).filter(({ project }) => commits.has(project));
-    for (const { key } of requests) landings.set(key, known);
-  }
-  return { landingsOf: ({ key }) => landings.get(key) ?? [], commitsIn: (project) => commits.get(project) ?? [] };
+  });
+  return async (paths) => {
+    const histories = new Map<string, readonly Commit[]>();
+    for (const path of paths) {
+      const location = codebases.locate(path);
+      const codebase = codebases.ofProject(location?.project);
+      const byFile = codebase && (await commitsByFile(codebase));
+      if (!location || !byFile) continue;
+      // A command may have changed files that it did not name.
+      const isSweep = location.path.endsWith("*");
+      const changes = isSweep ? [...byFile.values()].flat() : (byFile.get(location.path) ?? []);
+      histories.set(
+        path,
+        changes.map(({ commit }) => commit),
+      );
+    }
+    return histories;
+  };
 }

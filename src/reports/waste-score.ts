@@ -1,24 +1,13 @@
 import { distinct, groupBy } from "../core/collections.js";
 import { toDollars } from "../core/money.js";
-import { hasPrompts } from "../ledger/read/calls.js";
+import { hasPrompts } from "../ledger/read/session-reader.js";
 import type { WasteKind } from "../waste/detector.js";
-import { DAY_MS, OUTCOMES, type Outcome, outcomeOf } from "../waste/outcome.js";
 import { type Efficiency, efficiencyOf } from "../waste/score.js";
 import type { Books } from "./books.js";
 import type { Spend } from "./spend.js";
-import { cacheHitRate, costOf, type KeyedRow, keyedRows, totalsOf } from "./totals.js";
+import { cacheHitRate, costOf, totalsOf } from "./totals.js";
 import type { Finding } from "./waste-findings.js";
-
-function outcomeKey({ host, settings }: Books): (spend: Spend) => Outcome {
-  const recent = host.now() - settings.waste["abandoned-session"].idle_days * DAY_MS;
-  return ({ landing, usage }) => outcomeOf(landing, (usage.time ?? 0) > recent);
-}
-
-/** `spends` must be attributed. */
-export function outcomeRows(books: Books, spends: readonly Spend[]): KeyedRow[] {
-  const rank = ({ key }: KeyedRow) => OUTCOMES.indexOf(key as Outcome);
-  return keyedRows(spends, outcomeKey(books)).sort((a, b) => rank(a) - rank(b));
-}
+import { outcomeKey } from "./waste-outcome.js";
 
 export function costOfFindings(findings: readonly Finding[]): number {
   // Rounded to a billionth of a dollar, which drops the noise of adding numbers.

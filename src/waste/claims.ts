@@ -1,3 +1,5 @@
+import { memoized } from "../core/collections.js";
+import type { Grade } from "../core/evidence.js";
 import { type Money, scale } from "../core/money.js";
 import type { Tokens } from "../core/tokens.js";
 import { price, type Tariff } from "../pricing/pricer.js";
@@ -15,17 +17,23 @@ export type Claim = { readonly step: Step } & (
   | { readonly change: "repriced"; readonly tariff: Tariff }
 );
 
+/** What a request cost. */
+export interface Price {
+  readonly tokens: Tokens;
+  /** Null when the cost is the source's own figure, or unknown. */
+  readonly tariff: Tariff | null;
+  readonly cost: Money;
+  readonly grade: Grade;
+}
+
 export interface Saving {
   readonly step: Step;
   readonly cost: Money;
+  readonly whole: Price;
 }
 
 /** A request as the claims so far have left it. With no tariff, it can no longer be priced by the token. */
-interface Remainder {
-  readonly tokens: Tokens;
-  readonly tariff: Tariff | null;
-  readonly cost: Money;
-}
+type Remainder = Omit<Price, "grade">;
 
 const FRESH = ["cacheWriteLong", "cacheWriteShort", "input"] as const;
 const NEWEST_FIRST = [...FRESH, "cacheRead"] as const;
@@ -37,6 +45,11 @@ const OLDEST_FIRST = ["cacheRead", ...FRESH] as const;
  */
 export class Claims {
   private readonly remainders = new Map<Step, Remainder>();
+  private readonly priceOf: (step: Step) => Price;
+
+  constructor(priceOf: (step: Step) => Price) {
+    this.priceOf = memoized(priceOf);
+  }
 
   /** Grants all of the claims or, when they come to less than `least`, none. */
   grant(claims: readonly Claim[], least: Money): Saving[] {
@@ -46,14 +59,18 @@ export class Claims {
       const after = applied(claim, before);
       if (after.cost < before.cost) changed.set(claim.step, after);
     }
-    const savings = [...changed].map(([step, { cost }]) => ({ step, cost: this.remainderOf(step).cost - cost }));
+    const savings = [...changed].map(([step, { cost }]) => ({
+      step,
+      cost: this.remainderOf(step).cost - cost,
+      whole: this.priceOf(step),
+    }));
     if (savings.reduce((sum, { cost }) => sum + cost, 0n) < least) return [];
     for (const [step, remainder] of changed) this.remainders.set(step, remainder);
     return savings;
   }
 
   private remainderOf(step: Step): Remainder {
-    return this.remainders.get(step) ?? { tokens: step.request.tokens, tariff: step.tariff, cost: step.cost };
+    return this.remainders.get(step) ?? this.priceOf(step);
   }
 }
 

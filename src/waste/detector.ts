@@ -1,9 +1,8 @@
 import type { Pattern, WasteSettings } from "../config/waste.js";
-import type { Landing } from "../git/landing.js";
-import type { Call } from "../ledger/read/calls.js";
-import type { StoredRequest } from "../ledger/read/usage.js";
+import type { Commit } from "../git/repository.js";
+import type { Call } from "../ledger/read/session-reader.js";
 import type { Pricer } from "../pricing/pricer.js";
-import type { Claim } from "./claims.js";
+import type { Claim, Price } from "./claims.js";
 import type { Step, Timeline } from "./timeline.js";
 
 /** "avoidable" is measured; "worthALook" is a judgement. */
@@ -21,24 +20,16 @@ export interface Suspicion {
   readonly suggestion: string;
 }
 
-export interface ListedCommit {
-  readonly authoredAt: number;
-  /** From the top of the work tree. */
-  readonly files: readonly string[];
-}
-
-export interface GitFacts {
-  /** Where a request's work went. Empty when its repository cannot be read. */
-  landingsOf(request: StoredRequest): readonly Landing[];
-  /** Those made soon after work that reached no commit. */
-  commitsIn(project: string | null): readonly ListedCommit[];
-}
+/** The later commits that changed each file. A file in no repository that can be read is left out. */
+export type FileHistories = ReadonlyMap<string, readonly Commit[]>;
 
 export interface Surroundings {
   readonly now: number;
   readonly pricer: Pricer;
-  /** Only for a session for which a detector asked. */
-  readonly git?: GitFacts | undefined;
+  /** Most requests are in no finding, so they are priced only when asked for. */
+  readonly priceOf: (step: Step) => Price;
+  /** Of the files that detectors asked to have traced. */
+  readonly histories: FileHistories;
 }
 
 export interface Detector<Of extends Pattern> {
@@ -47,8 +38,8 @@ export interface Detector<Of extends Pattern> {
   readonly counterfactual: string;
   /** Its token counts are worked out from sizes in bytes. */
   readonly isEstimate?: boolean;
-  /** Reading git is slow, so it is done only for the sessions where it could matter. */
-  needsGit?(timeline: Timeline, limits: WasteSettings[Of], now: number): boolean;
+  /** Reading git is slow, so it is done only for the files where it could matter. */
+  filesToTrace?(timeline: Timeline, limits: WasteSettings[Of], now: number): string[];
   detect(timeline: Timeline, limits: WasteSettings[Of], surroundings: Surroundings): Suspicion[];
 }
 

@@ -11,17 +11,15 @@ export interface Waste extends Suspicion {
   readonly savings: readonly Saving[];
 }
 
-function asksForGit<Of extends Pattern>(pattern: Of, timeline: Timeline, settings: WasteSettings, now: number) {
-  return settings[pattern].enabled && DETECTORS[pattern].needsGit?.(timeline, settings[pattern], now);
-}
-
-export function needsGit(timeline: Timeline, settings: WasteSettings, now: number): boolean {
-  return PATTERNS.some((pattern) => asksForGit(pattern, timeline, settings, now));
+export function filesToTrace(timeline: Timeline, settings: WasteSettings, now: number): string[] {
+  const askedBy = <Of extends Pattern>(pattern: Of) =>
+    (settings[pattern].enabled && DETECTORS[pattern].filesToTrace?.(timeline, settings[pattern], now)) || [];
+  return PATTERNS.flatMap(askedBy);
 }
 
 /** Runs the detectors over one session, in order of precedence. */
 export function examine(timeline: Timeline, settings: WasteSettings, surroundings: Surroundings): Waste[] {
-  const claims = new Claims();
+  const claims = new Claims(surroundings.priceOf);
   const run = <Of extends Pattern>(pattern: Of): Waste[] => {
     const limits = settings[pattern];
     if (!limits.enabled) return [];

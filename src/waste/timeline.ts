@@ -1,22 +1,14 @@
 import { compareText, countWhile, distinct, groupBy } from "../core/collections.js";
-import type { Money } from "../core/money.js";
 import { promptTokens } from "../core/tokens.js";
-import type { Call, Landmark } from "../ledger/read/calls.js";
+import type { Call, Landmark } from "../ledger/read/session-reader.js";
 import type { StoredRequest } from "../ledger/read/usage.js";
-import type { Tariff } from "../pricing/pricer.js";
 
 /** A context that falls below this share of its size has been compacted or cleared, whether or not the log says so. */
 const SHRUNK_TO = 0.9;
 
-export interface PricedRequest {
-  readonly request: StoredRequest;
-  readonly cost: Money;
-  /** Null when the cost is the source's own figure, or unknown. */
-  readonly tariff: Tariff | null;
-}
-
 /** A request, and the tool calls that it asked for. */
-export interface Step extends PricedRequest {
+export interface Step {
+  readonly request: StoredRequest;
   readonly time: number;
   /** The size of its prompt, in tokens. */
   readonly context: number;
@@ -51,16 +43,16 @@ const NO_CALLS: readonly Call[] = [];
 
 /** Undated requests have no place in an order, so they are left out. */
 export function timelineOf(
-  requests: readonly PricedRequest[],
+  requests: readonly StoredRequest[],
   calls: readonly Call[],
   landmarks: readonly Landmark[],
 ): Timeline {
   const callsOf = groupBy(calls, ({ request }) => request);
   const steps: Step[] = [];
-  for (const { request, cost, tariff } of requests) {
+  for (const request of requests) {
     const { time, tokens, key } = request;
     if (time === null) continue;
-    steps.push({ request, cost, tariff, time, context: promptTokens(tokens), calls: callsOf.get(key) ?? NO_CALLS });
+    steps.push({ request, time, context: promptTokens(tokens), calls: callsOf.get(key) ?? NO_CALLS });
   }
   steps.sort((a, b) => a.time - b.time || a.context - b.context || compareText(a.request.key, b.request.key));
   const compactions = landmarks.filter(({ kind }) => kind === "compaction");

@@ -119,7 +119,7 @@ export class UsageReader {
   usageOf(row: UsageRow): Usage {
     return {
       scope: this.scopes.get(row[0]),
-      service: this.services.get(row[1]) ?? this.loadService(row[1]),
+      service: this.serviceOf(row[1]),
       grade: gradeAt(row[2]),
       requests: row[3],
       time: row[4],
@@ -138,6 +138,10 @@ export class UsageReader {
       withStatus: row[18],
       failed: row[19],
     };
+  }
+
+  serviceOf(id: number): StoredService {
+    return this.services.get(id) ?? this.loadService(id);
   }
 
   private loadService(id: number): StoredService {

@@ -42,12 +42,19 @@ export function overviewView(report: Overview): View {
           shareTable("Project", byProject, totals, MOST_ROWS),
           shareTable("Model", byModel, totals, MOST_ROWS),
           shareTable("Source", bySource, totals),
-          shareTable("Outcome", byOutcome, totals),
+          shareTable("Outcome", byOutcome ?? [], totals),
         ],
         totals,
+        byOutcome ? [] : ["`spendlog report --by outcome` says how much of it was committed."],
       ),
     sheet: () =>
-      sectionSheet(totals, { project: byProject, model: byModel, source: bySource, outcome: byOutcome, day: byDay }),
+      sectionSheet(totals, {
+        project: byProject,
+        model: byModel,
+        source: bySource,
+        outcome: byOutcome ?? [],
+        day: byDay,
+      }),
   };
 }
 

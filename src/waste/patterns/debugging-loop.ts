@@ -1,5 +1,5 @@
 import type { WasteSettings } from "../../config/waste.js";
-import type { Call } from "../../ledger/read/calls.js";
+import type { Call } from "../../ledger/read/session-reader.js";
 import { type Detector, type Suspicion, wholly } from "../detector.js";
 import { filesEdited, isEdit, type Step } from "../timeline.js";
 import { fileNames } from "../wording.js";

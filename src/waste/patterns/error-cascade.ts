@@ -1,6 +1,6 @@
 import { distinct } from "../../core/collections.js";
 import { listed } from "../../core/words.js";
-import type { Call } from "../../ledger/read/calls.js";
+import type { Call } from "../../ledger/read/session-reader.js";
 import { type Detector, wholly } from "../detector.js";
 import { callsOf, runsOf, type Step } from "../timeline.js";
 

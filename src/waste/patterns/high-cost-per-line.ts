@@ -7,7 +7,7 @@ import { fileNames } from "../wording.js";
 export const highCostPerLine: Detector<"high-cost-per-line"> = {
   kind: "worthALook",
   counterfactual: "The turns that edited cost the allowed amount for each line changed.",
-  detect({ steps }, limits) {
+  detect({ steps }, limits, { priceOf }) {
     const editing = steps.filter(hasEdit);
     const edits = callsOf(editing).filter(isEdit);
     // A command that writes a file does not say how much it changed.
@@ -15,7 +15,7 @@ export const highCostPerLine: Detector<"high-cost-per-line"> = {
     const turns = new Set(editing.map(({ request }) => request.turn));
     const work = steps.filter(({ request }) => turns.has(request.turn));
     const lines = edits.reduce((sum, edit) => sum + edit.added + edit.removed, 0);
-    const costPerLine = toDollars(work.reduce((sum, { cost }) => sum + cost, 0n)) / lines;
+    const costPerLine = toDollars(work.reduce((sum, step) => sum + priceOf(step).cost, 0n)) / lines;
     if (costPerLine <= limits.allowed_cost_per_line) return [];
     const share = 1 - limits.allowed_cost_per_line / costPerLine;
     const files = filesEdited(editing);

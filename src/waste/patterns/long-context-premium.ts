@@ -10,7 +10,9 @@ export const longContextPremium: Detector<"long-context-premium"> = {
       .flatMap(({ contexts }) => contexts)
       .flatMap((context) => {
         // A first prompt that is already too long had nothing to compact.
-        const long = context.filter(({ tariff }, at) => tariff?.longContext && at > 0);
+        const long = context.filter(
+          (step, at) => at > 0 && pricer.tariff(step.request.service, step.time, step.context)?.longContext,
+        );
         if (long.length === 0) return [];
         const claims = long.flatMap((step): Claim[] => {
           const tariff = pricer.tariff(step.request.service, step.time, 0);

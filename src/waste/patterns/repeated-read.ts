@@ -1,5 +1,5 @@
 import { counted } from "../../core/words.js";
-import type { Call } from "../../ledger/read/calls.js";
+import type { Call } from "../../ledger/read/session-reader.js";
 import { carried } from "../carrying.js";
 import type { Detector, Suspicion } from "../detector.js";
 import { isLook, type Step } from "../timeline.js";

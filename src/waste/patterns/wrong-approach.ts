@@ -1,4 +1,4 @@
-import type { Landmark } from "../../ledger/read/calls.js";
+import type { Landmark } from "../../ledger/read/session-reader.js";
 import { type Detector, type Suspicion, wholly } from "../detector.js";
 import { isNudge } from "../nudges.js";
 import { callsOf, filesEdited, hasEdit, isEdit, type Step, type Timeline, type Turn } from "../timeline.js";

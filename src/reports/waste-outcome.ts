@@ -1,0 +1,25 @@
+import { DAY_MS, OUTCOMES, type Outcome, outcomeOf } from "../waste/outcome.js";
+import type { Books, Query } from "./books.js";
+import { type Spend, spendIn } from "./spend.js";
+import { type KeyedRow, keyedRows } from "./totals.js";
+
+/** Attributing more would take several times as long as the rest of the default report. */
+const MOST_REQUESTS = 20_000;
+
+/** For attributed spend. */
+export function outcomeKey({ host, settings }: Books): (spend: Spend) => Outcome {
+  const recent = host.now() - settings.waste["abandoned-session"].idle_days * DAY_MS;
+  return ({ landing, usage }) => outcomeOf(landing, (usage.time ?? 0) > recent);
+}
+
+/** The query's spend by outcome, unless `spends`, which is the same spend, shows it to be too much. */
+export async function quickOutcomeRows(
+  books: Books,
+  query: Query,
+  spends: readonly Spend[],
+): Promise<KeyedRow[] | null> {
+  if (spends.length === 0) return [];
+  if (spends.reduce((sum, { requests }) => sum + requests, 0) > MOST_REQUESTS) return null;
+  const rank = ({ key }: KeyedRow) => OUTCOMES.indexOf(key as Outcome);
+  return keyedRows(await spendIn(books, query, true), outcomeKey(books)).sort((a, b) => rank(a) - rank(b));
+}
