@@ -3,11 +3,11 @@ import { isoTime } from "../core/calendar.js";
 import { compareText, distinct, groupBy, memoized } from "../core/collections.js";
 import type { Fingerprint } from "../core/events.js";
 import { type Grade, weakest } from "../core/evidence.js";
-import { fingerprint } from "../core/fingerprint.js";
 import { type Money, toDollars } from "../core/money.js";
 import { HOUR_MS } from "../ledger/columns.js";
 import { SessionReader } from "../ledger/read/session-reader.js";
 import type { Usage } from "../ledger/read/usage.js";
+import { withQuickCompiler } from "../ledger/scan/compiler-flags.js";
 import type { Saving } from "../waste/claims.js";
 import type { Evidence, WasteKind } from "../waste/detector.js";
 import { DETECTORS } from "../waste/detectors.js";
@@ -15,6 +15,9 @@ import { examine, filesToTrace, type Waste } from "../waste/examine.js";
 import { firstOf, type Step, timelineOf } from "../waste/timeline.js";
 import type { Books } from "./books.js";
 import { priced, type Spend } from "./spend.js";
+
+/** About ten thousand requests, from which the compiler takes much of the time. */
+const MANY_SCOPES = 200;
 
 export interface Finding {
   /** The same in every period and on every machine. */
@@ -63,13 +66,16 @@ export async function examinationOf(
   const historian = memoized(async () =>
     (await import("./waste-git.js")).fileHistorian(books, usage.earliestIn(scopes) - HOUR_MS),
   );
-  for (const [session, own] of groupBy(scopes, ({ sessionKey }) => sessionKey)) {
-    const timeline = timelineOf(reader.requestsIn(own), reader.callsIn(own), reader.landmarksIn(own));
-    const files = filesToTrace(timeline, settings, now);
-    const histories = files.length > 0 ? await (await historian(null))(files) : new Map();
-    const wastes = examine(timeline, settings, { now, pricer, histories, priceOf });
-    if (wastes.length > 0) wastesOf.set(session, wastes);
-  }
+  const examineAll = async () => {
+    for (const [session, own] of groupBy(scopes, ({ sessionKey }) => sessionKey)) {
+      const timeline = timelineOf(reader.requestsIn(own), reader.callsIn(own), reader.landmarksIn(own));
+      const files = filesToTrace(timeline, settings, now);
+      const histories = files.length > 0 ? await (await historian(null))(files) : new Map();
+      const wastes = examine(timeline, settings, { now, pricer, histories, priceOf });
+      if (wastes.length > 0) wastesOf.set(session, wastes);
+    }
+  };
+  await (scopes.length >= MANY_SCOPES ? withQuickCompiler(examineAll) : examineAll());
   return (part) =>
     [...groupBy(part, (spend) => spend.usage.scope.sessionKey)]
       .flatMap(([session, own]) => {
@@ -91,25 +97,24 @@ function partWithin(spends: readonly Spend[]): (saving: Saving) => Money {
     if ("key" in usage) shares.set(usage.key, (shares.get(usage.key) ?? 0n) + cost);
     else slices.add(sliceOf(usage));
   }
-  return ({ step, cost, whole }) => {
-    const share = shares.get(step.request.key);
+  return ({ request, cost, whole }) => {
+    const share = shares.get(request.key);
     if (share !== undefined) return (cost * share) / whole.cost;
-    return slices.has(sliceOf(step.request)) ? cost : 0n;
+    return slices.has(sliceOf(request)) ? cost : 0n;
   };
 }
 
 function findingOf(books: Books, waste: Waste, within: (saving: Saving) => Money): Finding[] {
-  const { pattern, call, claims, evidence, summary, suggestion } = waste;
+  const { id, pattern, evidence, summary, suggestion } = waste;
   const savings = waste.savings
-    .map((saving) => ({ ...saving, cost: within(saving) }))
-    .filter(({ cost }) => cost > 0n)
-    .sort((a, b) => a.step.time - b.step.time);
+    .map((saving) => ({ request: saving.request, time: saving.time, whole: saving.whole, cost: within(saving) }))
+    .filter(({ cost }) => cost > 0n);
   if (savings.length === 0) return [];
   const { kind, counterfactual, isEstimate } = DETECTORS[pattern];
-  const { request, time } = firstOf(savings).step;
+  const { request, time } = firstOf(savings);
   return [
     {
-      id: fingerprint(pattern, firstOf(claims).step.request.key, call?.request ?? null, call?.position ?? null),
+      id,
       pattern,
       kind,
       cost: toDollars(savings.reduce((sum, { cost }) => sum + cost, 0n)),
@@ -118,7 +123,7 @@ function findingOf(books: Books, waste: Waste, within: (saving: Saving) => Money
       source: request.scope.source,
       project: books.projects.nameOf(request.scope.place?.project),
       time: isoTime(time),
-      requests: savings.map(({ step }) => step.request.key),
+      requests: savings.map((saving) => saving.request.key),
       requestCosts: savings.map(({ cost }) => toDollars(cost)),
       evidence,
       summary,

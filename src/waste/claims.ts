@@ -2,6 +2,7 @@ import { memoized } from "../core/collections.js";
 import type { Grade } from "../core/evidence.js";
 import { type Money, scale } from "../core/money.js";
 import type { Tokens } from "../core/tokens.js";
+import type { StoredRequest } from "../ledger/read/usage.js";
 import { price, type Tariff } from "../pricing/pricer.js";
 import type { Step } from "./timeline.js";
 
@@ -27,7 +28,8 @@ export interface Price {
 }
 
 export interface Saving {
-  readonly step: Step;
+  readonly request: StoredRequest;
+  readonly time: number;
   readonly cost: Money;
   readonly whole: Price;
 }
@@ -60,7 +62,8 @@ export class Claims {
       if (after.cost < before.cost) changed.set(claim.step, after);
     }
     const savings = [...changed].map(([step, { cost }]) => ({
-      step,
+      request: step.request,
+      time: step.time,
       cost: this.remainderOf(step).cost - cost,
       whole: this.priceOf(step),
     }));

@@ -1,6 +1,6 @@
 import { withCommas } from "../../core/words.js";
 import type { Detector, Suspicion } from "../detector.js";
-import type { Step } from "../timeline.js";
+import { firstOf, type Step } from "../timeline.js";
 import { timeSpan } from "../wording.js";
 
 const MINUTE_MS = 60_000;
@@ -13,16 +13,20 @@ export const contextRebuild: Detector<"context-rebuild"> = {
     const modelOf = ({ request }: Step) => pricer.modelName(request.service.model);
     for (const context of threads.flatMap(({ contexts }) => contexts)) {
       let isCaching = false;
+      let turnStart = firstOf(context);
       let lifetime = limits.idle_minutes;
       for (let at = 1; at < context.length; at++) {
         const [last, step] = [context[at - 1] as Step, context[at] as Step];
+        if (last.request.turn !== turnStart.request.turn) turnStart = last;
         const earlier = last.request.tokens;
         isCaching ||= last.context > earlier.input;
         if (earlier.cacheWriteLong > 0) lifetime = limits.long_idle_minutes;
         else if (earlier.cacheWriteShort > 0) lifetime = limits.idle_minutes;
         // Where writes are billed, what the last request sent as plain input was never in the cache.
         const held = last.context - (earlier.cacheWriteLong + earlier.cacheWriteShort > 0 ? earlier.input : 0);
-        const tokens = Math.min(held, step.context) - step.request.tokens.cacheRead;
+        // A prompt that shrank has lost the last turn's reasoning, and the cache would have missed from there anyway.
+        const shared = step.context < last.context ? Math.min(turnStart.context, step.context) : step.context;
+        const tokens = Math.min(held, shared) - step.request.tokens.cacheRead;
         if (!isCaching || tokens < limits.min_tokens) continue;
         const idleMinutes = (step.time - last.time) / MINUTE_MS;
         const [from, to] = [modelOf(last), modelOf(step)];
