@@ -23,7 +23,7 @@ export interface ServerSource {
   readonly here: string | undefined;
 }
 
-const NOT_PUSHED = ["agent", "tool"];
+const NOT_PUSHED = ["agent", "tool", "outcome"];
 
 /** The server sums, and the one pricing function prices. With `landing`, the shares that landed so. */
 export async function serverSpend(source: ServerSource, query: Query, landing: LandingChoice | null): Promise<Spend[]> {
