@@ -93,7 +93,7 @@ async function timedPush(label, week, firstUser, endUser, writers) {
 
 /** Fills the earlier weeks inside the server, with the pushed one under new ids. */
 async function copyWeek(weeks) {
-  const renamed = (column) => `hashint8extended(${column}, week)`;
+  const renamed = (column) => `${column} # (week * 144115188075855859)`;
   const earlier = (column) => `${column} - week * interval '${WEEK_MS} milliseconds'`;
   const changes = {
     requests: { key: renamed, slice: renamed, time: earlier },

@@ -15,8 +15,11 @@ export interface Overview extends Report {
   readonly byProject: readonly ProjectRow[];
   readonly byModel: readonly KeyedRow[];
   readonly bySource: readonly KeyedRow[];
-  /** Null when the period is too large to attribute in passing. `--by outcome` always gives it. */
-  readonly byOutcome: readonly KeyedRow[] | null;
+  /**
+   * Null when the period is too large to attribute in passing: `--by outcome` then gives it.
+   * Absent from a server, which does not know what was merged.
+   */
+  readonly byOutcome?: readonly KeyedRow[] | null;
   readonly byDay: readonly KeyedRow[];
   /** `savings` is net of what cache writes cost extra, so it can be negative. */
   readonly cache: { readonly hitRate: number | null; readonly savings: number };
@@ -37,7 +40,7 @@ export async function overview(books: Books, query: Query): Promise<Overview> {
     byProject: projectRows(books, spends),
     byModel: modelRows(books, spends),
     bySource: keyedRows(spends, DIMENSIONS.source.keyOf(books)),
-    byOutcome: await quickOutcomeRows(books, query, spends),
+    byOutcome: books.server ? undefined : await quickOutcomeRows(books, query, spends),
     byDay: timeRows(books, spends, "day"),
     cache: { hitRate: cacheHitRate(totalsOf(spends).tokens), savings: toDollars(cacheSavings(spends)) },
   });

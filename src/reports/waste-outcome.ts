@@ -18,8 +18,6 @@ export async function quickOutcomeRows(
   query: Query,
   spends: readonly Spend[],
 ): Promise<KeyedRow[] | null> {
-  // A server does not know what was merged.
-  if (books.server) return null;
   if (spends.length === 0) return [];
   if (spends.reduce((sum, { requests }) => sum + requests, 0) > MOST_REQUESTS) return null;
   const rank = ({ key }: KeyedRow) => OUTCOMES.indexOf(key as Outcome);

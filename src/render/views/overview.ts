@@ -45,7 +45,7 @@ export function overviewView(report: Overview): View {
           shareTable("Outcome", byOutcome ?? [], totals),
         ],
         totals,
-        byOutcome ? [] : ["`spendlog report --by outcome` says how much of it was committed."],
+        byOutcome !== null ? [] : ["`spendlog report --by outcome` says how much of it was committed."],
       ),
     sheet: () =>
       sectionSheet(totals, {
