@@ -30,6 +30,7 @@ export interface CommandSpec {
 
 const allProjects = () => new Option("--all-projects", "every project, not only this repository");
 const output = () => new Option("-o, --output <file>", "write to this file, not to standard output");
+const remote = () => new Option("--remote <name>", "the git remote (default: origin, else the only one)");
 const allowNetwork = () => new Option("--allow-network", "ask the GitHub CLI (gh) too");
 const AS_OF_FLAGS = REPORT_FLAGS.filter((flag) => flag !== "period" && flag !== "since");
 
@@ -257,6 +258,20 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
       summary: "query the view `events`, read-only",
       flags: OUTPUT_FLAGS,
       load: () => import("./commands/sql.js"),
+    },
+    {
+      usage: "push",
+      summary: "publish this repository's spend for your team (uses the network)",
+      flags: ["format", "json", "color", "config"],
+      options: [remote(), new Option("--dry-run", "show what would be published, and send nothing")],
+      load: () => import("./commands/push.js"),
+    },
+    {
+      usage: "pull",
+      summary: "add what your team has published (uses the network)",
+      flags: ["format", "json", "color", "config"],
+      options: [remote()],
+      load: () => import("./commands/pull.js"),
     },
     {
       usage: "purge",

@@ -76,3 +76,11 @@ export interface ShareLink extends Pick<Landing, "branch" | "matchedBy" | "reaso
   readonly commit: CommitLink | null;
   readonly pull: number | null;
 }
+
+/** What another machine says of one request in one repository. */
+export interface PulledLinks {
+  /** The main folder of the clone that pulled it. */
+  readonly project: string;
+  readonly user: string;
+  readonly shares: readonly ShareLink[];
+}

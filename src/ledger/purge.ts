@@ -1,6 +1,7 @@
 import type { TimeSpan } from "../core/period.js";
 import { EVENT_TABLES } from "./columns.js";
 import type { Ledger } from "./ledger.js";
+import { forgetPurged } from "./pulled.js";
 import { idList, type StoredScope } from "./read/scopes.js";
 import { rebuildSlices } from "./write/slices.js";
 
@@ -17,6 +18,7 @@ export function purge(ledger: Ledger, scopes: readonly StoredScope[], span: Time
       return ledger.sql(`DELETE FROM ${table} WHERE ${CHOSEN}`).run(choice).changes;
     });
     purgeObservations(ledger, choice);
+    forgetPurged(ledger);
     rebuildSlices(
       ledger,
       scopes.map(({ id }) => id),

@@ -71,7 +71,11 @@ function replaceEvents(
 }
 
 /** A row to hold events that come from no log that scans follow. */
-export function unfollowedLog(ledger: Ledger, source: string, purpose: "reconciled" | "imported"): number {
+export function unfollowedLog(
+  ledger: Ledger,
+  source: string,
+  purpose: "reconciled" | "imported" | `pulled ${string}`,
+): number {
   const found = ledger
     .sql<number>("SELECT id FROM logs WHERE source = ? AND path = ? AND retired")
     .pluck()

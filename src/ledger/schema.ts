@@ -14,9 +14,7 @@ CREATE TABLE logs (
   modified REAL,
   parser_version INTEGER NOT NULL,
   offset INTEGER NOT NULL DEFAULT 0,
-  seal TEXT NOT NULL DEFAULT '',
-  -- It stands for another machine, whose id is its path.
-  pulled INTEGER NOT NULL DEFAULT 0
+  seal TEXT NOT NULL DEFAULT ''
 ) STRICT;
 CREATE UNIQUE INDEX logs_by_path ON logs (source, path) WHERE NOT retired;
 
@@ -66,8 +64,11 @@ CREATE TABLE scopes (
   log INTEGER NOT NULL,
   thread INTEGER NOT NULL,
   place INTEGER,
-  branch TEXT
+  branch TEXT,
+  -- Only for requests pulled from another machine: where they landed.
+  links INTEGER
 ) STRICT;
+CREATE INDEX pulled_scopes ON scopes (links) WHERE links NOT NULL;
 CREATE INDEX scopes_by_log ON scopes (log);
 CREATE INDEX scopes_by_thread ON scopes (thread);
 
@@ -215,6 +216,33 @@ CREATE TABLE reconciled (
   digest TEXT NOT NULL,
   made_from TEXT NOT NULL
 ) STRICT;
+
+-- The files of other machines' refs that have been read, by the clone that pulled them. An empty blob asks for another reading.
+CREATE TABLE pulled_files (
+  id INTEGER PRIMARY KEY,
+  machine TEXT NOT NULL,
+  project TEXT NOT NULL,
+  path TEXT NOT NULL,
+  blob TEXT NOT NULL
+) STRICT;
+CREATE INDEX pulled_files_by_machine ON pulled_files (machine, project);
+
+-- A file lists a request. Several may list the same one.
+CREATE TABLE pulled_claims (
+  key INTEGER NOT NULL,
+  file INTEGER NOT NULL,
+  service INTEGER NOT NULL,
+  links INTEGER NOT NULL,
+  PRIMARY KEY (key, file)
+) STRICT, WITHOUT ROWID;
+CREATE INDEX pulled_claims_by_file ON pulled_claims (file);
+CREATE INDEX pulled_claims_by_links ON pulled_claims (links);
+
+-- Commits, branches and pull requests, as JSON.
+CREATE TABLE pulled_links (id INTEGER PRIMARY KEY, links TEXT NOT NULL UNIQUE) STRICT;
+
+-- The requests that were last pushed by a route, which is a hash of the clone and the remote.
+CREATE TABLE published (key INTEGER NOT NULL, route INTEGER NOT NULL, PRIMARY KEY (key, route)) STRICT, WITHOUT ROWID;
 
 -- Keys that must not come back when a log is read again.
 CREATE TABLE purged (key INTEGER PRIMARY KEY) STRICT;

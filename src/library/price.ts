@@ -105,6 +105,7 @@ function usageOf({ service, grade, tokens, webSearches, cost, time: stated }: Ca
       branch: null,
       place: null,
       pulled: false,
+      links: null,
     },
     service: {
       ...service,

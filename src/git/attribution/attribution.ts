@@ -11,6 +11,7 @@ import type { Disk } from "../repository.js";
 import type { CommitSighting } from "./claims.js";
 import { type Codebase, Codebases, USUAL_DEFAULT } from "./codebases.js";
 import { type LocatedEdit, SQUASH_WAIT_MS } from "./edit-matches.js";
+import { PulledShares } from "./pulled-shares.js";
 import { type Allotment, allot, offCommits } from "./shares.js";
 import type { Mark } from "./stretches.js";
 import { type Survey, survey, type Traces } from "./survey.js";
@@ -35,7 +36,7 @@ export interface Focus {
 }
 
 export interface Attributed {
-  /** Of the sessions that edited or committed. */
+  /** Of the sessions that edited or committed, and of pulled requests that are split. */
   readonly allotments: readonly Allotment[];
   /** For any other session, whose requests need not be told apart; else null. */
   idleLanding(scope: StoredScope, time: number | null): Landing | null;
@@ -43,6 +44,8 @@ export interface Attributed {
 }
 
 const DAY_MS = 86_400_000;
+
+const isOwn = ({ pulled }: StoredScope) => !pulled;
 
 function mayBeFor(pull: PullRequest, scopes: readonly StoredScope[], marks: readonly Mark[]): boolean {
   const isOnIt = ({ branch }: { branch: string | null }) => branch !== null && branch === pull.branch;
@@ -69,7 +72,7 @@ export class Attribution {
   async attribute(active: readonly StoredScope[], focus: Focus | null): Promise<Attributed> {
     const { codebases } = this;
     const { ledger, usage, disk } = this.sources;
-    const scopes = usage.scopes.ofSameSessions(active);
+    const scopes = usage.scopes.ofSameSessions(active.filter(isOwn)).filter(isOwn);
     const hasOrphan = scopes.some(({ place }) => place && codebases.isOrphan(place.project));
     const homes = hasOrphan ? codebases.onDisk() : distinct(scopes.map((scope) => codebases.ofScope(scope)));
     for (const codebase of focus ? [focus.codebase] : homes) await codebases.adoptInto(codebase);
@@ -89,8 +92,13 @@ export class Attribution {
       ({ scope, codebase }) => activeSessions.has(scope.sessionKey) && (!focus || codebase === focus.codebase),
     );
     const sessions = new Set(inFocus.map(({ scope }) => scope.sessionKey));
+    const pulled = new PulledShares(ledger, codebases, focus?.codebase ?? codebases.current);
+    const foreign = active.filter(
+      (scope) => scope.pulled && (!focus || pulled.codebasesOf(scope).includes(focus.codebase)),
+    );
     const needed = distinct([
       focus?.codebase,
+      ...(focus ? [] : foreign.flatMap((scope) => pulled.codebasesOf(scope))),
       ...visits.map(({ scope, codebase }) => (sessions.has(scope.sessionKey) ? codebase : null)),
     ]);
 
@@ -107,6 +115,7 @@ export class Attribution {
           strayHomes.get(scope.sessionKey)?.some((home) => codebases.ofScope(home) === codebase),
         ),
         pulls: pulls.get(codebase) ?? [],
+        pulled: pulled.in(codebase),
       };
       surveys.set(codebase, await this.survey(codebase, traces, focus?.codebase === codebase ? focus : null));
     }
@@ -126,8 +135,15 @@ export class Attribution {
       const isWanted = marked && sessions.has(session) && (pull === null || (pull && mayBeFor(pull, own, marked)));
       return isWanted ? allot(usage.requestsIn(own), marked, lookup) : [];
     });
-    const idleLanding = (scope: StoredScope, time: number | null) =>
-      marks.has(scope.sessionKey) ? null : offCommits(lookup, scope, time);
+    for (const scope of foreign.filter((each) => pulled.isSplit(each))) {
+      const requests = usage.requestsIn([scope]);
+      allotments.push({ requests, shares: pulled.sharesOf(scope, requests[0]?.time ?? null, lookup) });
+    }
+    const idleLanding = (scope: StoredScope, time: number | null) => {
+      if (!scope.pulled) return marks.has(scope.sessionKey) ? null : offCommits(lookup, scope, time);
+      const [only, another] = pulled.sharesOf(scope, time, lookup);
+      return only && !another ? only.landing : null;
+    };
     return { allotments, idleLanding, surveys };
   }
 
@@ -160,12 +176,17 @@ export class Attribution {
 
   private async survey(
     codebase: Codebase,
-    seen: Pick<Traces, "edits" | "commits" | "strayCommits" | "pulls">,
+    seen: Pick<Traces, "edits" | "commits" | "strayCommits" | "pulls" | "pulled">,
     focus: Focus | null,
   ): Promise<Survey> {
     const { usage, host, authors, warnings } = this.sources;
     const uses = usage.scopes.uses(this.codebases.projectsOf(codebase));
-    const starts = distinct([...uses.map(({ since }) => since), seen.edits[0]?.time, seen.commits[0]?.time]);
+    const starts = distinct([
+      ...uses.map(({ since }) => since),
+      seen.edits[0]?.time,
+      seen.commits[0]?.time,
+      ...seen.pulled.flatMap(({ shares }) => shares.map(({ commit }) => commit?.authoredAt)),
+    ]);
     const first = starts.reduce((earliest, time) => Math.min(earliest, time), host.now());
     const branches = distinct(uses.map(({ branch }) => branch));
     const traces = {

@@ -8,8 +8,9 @@ import {
   pullFinder,
   spreadThroughBranches,
 } from "../history/pull-requests.js";
+import { PulledCommits } from "../history/pulled-commits.js";
 import { isMerge, isSquash, standing, traceRewrites } from "../history/rewrites.js";
-import type { Change, Match, PullRequest } from "../landing.js";
+import type { Change, Match, PulledLinks, PullRequest } from "../landing.js";
 import type { Repository } from "../repository.js";
 import { Authorship } from "./authorship.js";
 import { editsInAutomaticCommits } from "./automatic-commits.js";
@@ -31,6 +32,8 @@ export interface Traces {
   readonly strayCommits: readonly CommitSighting[];
   readonly pulls: readonly PullSighting[];
   readonly forgePulls: readonly ForgePull[];
+  /** From other machines, in no order. */
+  readonly pulled: readonly PulledLinks[];
 }
 
 /** A codebase's history, with the logs laid over it. */
@@ -43,6 +46,8 @@ export interface Survey {
   readonly loggedBranches: readonly string[];
   /** Each hash that a log shows, and the change that it turned out to be. */
   readonly printed: readonly (readonly [string, Change])[];
+  /** Null when nothing was pulled in it. */
+  readonly pulled: PulledCommits | null;
   pullAt(branch: string | null, time: number | null): PullRequest | null;
 }
 
@@ -108,6 +113,8 @@ export async function survey(
     }),
   ];
   const printed = claims.flatMap(({ sighting: { sha }, change }) => (sha ? [[sha, change] as const] : []));
+  const pullAt = pullFinder(history);
+  const pulled = traces.pulled.length > 0 ? new PulledCommits(history, traces.pulled) : null;
   return {
     codebase,
     repository,
@@ -115,7 +122,8 @@ export async function survey(
     marks,
     printed,
     loggedBranches: traces.branches,
-    pullAt: pullFinder(history),
+    pulled,
+    pullAt: pulled ? (branch, time) => pullAt(branch, time) ?? pulled.pullAt(branch, time) : pullAt,
   };
 }
 

@@ -16,6 +16,8 @@ export interface StoredScope {
   readonly place: Place | null;
   /** From another machine: requests only, with no activity and no subagents told apart. */
   readonly pulled: boolean;
+  /** For a pulled scope, the id of what its machine says of where it landed. */
+  readonly links: number | null;
 }
 
 export interface Place {
@@ -44,7 +46,7 @@ type Row = [
   agent: string | null,
   branch: string | null,
   place: number | null,
-  pulled: number,
+  links: number | null,
 ];
 
 /** Loads each scope once, so that they can be compared by identity. */
@@ -100,11 +102,11 @@ export class Scopes {
 
   private where(condition: string, ...values: unknown[]): StoredScope[] {
     const rows = this.ledger.manyRows<Row>(
-      "scopes.id, source, session, name, agent, branch, place, (SELECT pulled FROM logs WHERE logs.id = log)",
+      "scopes.id, source, session, name, agent, branch, place, links",
       `FROM scopes JOIN threads ON threads.id = thread WHERE ${condition}`,
       ...values,
     );
-    return rows.map(([id, source, session, thread, agent, branch, place, pulled]) => {
+    return rows.map(([id, source, session, thread, agent, branch, place, links]) => {
       const scope = {
         id,
         source,
@@ -114,7 +116,8 @@ export class Scopes {
         agent,
         branch,
         place: this.places.get(place) ?? null,
-        pulled: pulled === 1,
+        pulled: links !== null,
+        links,
       };
       if (!this.loaded.has(id)) this.loaded.set(id, scope);
       return this.loaded.get(id) as StoredScope;

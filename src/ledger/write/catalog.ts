@@ -39,6 +39,14 @@ export class Catalog {
     ]);
   }
 
+  pulledScope(log: number, thread: number, place: number, branch: string | null, links: number): number {
+    return this.idOf("scopes", "log, thread, place, branch, links", [log, thread, place, branch, links]);
+  }
+
+  links(json: string): number {
+    return this.idOf("pulled_links", "links", [json]);
+  }
+
   service(row: readonly Cell[]): number {
     return this.idOf("services", SERVICE, row);
   }

@@ -17,6 +17,7 @@ interface Home {
   readonly thread: number;
   readonly subagent: number;
   readonly born: number;
+  readonly pulled: number;
 }
 
 export class EventWriter {
@@ -63,7 +64,10 @@ export class EventWriter {
   }
 
   private merged(table: EventTable, stored: Cell[], fresh: Cell[]): Cell[] {
-    const origin = this.isOriginal(fresh, stored) ? fresh : stored;
+    const storedHome = this.homeOf(stored);
+    // Another machine's word never outranks this one's logs.
+    if (storedHome.pulled) return fresh;
+    const origin = this.isOriginal(fresh, stored, storedHome) ? fresh : stored;
     let content: Cell[] = table === "activities" ? origin : fresh;
     if (table === "requests" && precedes(usageRank(stored), usageRank(fresh))) content = stored;
     if (table === "tools" && fresh[TOOL_OUTCOME] === 0 && Number(stored[TOOL_OUTCOME]) !== 0) content = stored;
@@ -74,8 +78,8 @@ export class EventWriter {
     return row;
   }
 
-  private isOriginal(fresh: Cell[], stored: Cell[]): boolean {
-    const [freshHome, storedHome] = [this.homeOf(fresh), this.homeOf(stored)];
+  private isOriginal(fresh: Cell[], stored: Cell[], storedHome: Home): boolean {
+    const freshHome = this.homeOf(fresh);
     // Within one thread a tie goes to the file just read: the other was moved, compressed or rewritten.
     const sameThread = freshHome.thread === storedHome.thread;
     const rank = ([, , time, , copy]: Cell[], home: Home) => [
@@ -91,7 +95,7 @@ export class EventWriter {
   private homeOf([scope]: Cell[]): Home {
     return this.ledger
       .sql<Home>(
-        `SELECT thread, name != '' AS subagent, born FROM scopes
+        `SELECT thread, name != '' AS subagent, born, links NOT NULL AS pulled FROM scopes
          JOIN threads ON threads.id = thread JOIN logs ON logs.id = log WHERE scopes.id = ?`,
       )
       .get(scope) as Home;

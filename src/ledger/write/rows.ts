@@ -1,5 +1,5 @@
 import type { Diagnostic, DiagnosticCode } from "../../core/diagnostics.js";
-import type { ActivityEvent, LogEvent, Scope, ToolEvent, UsageEvent } from "../../core/events.js";
+import type { ActivityEvent, LogEvent, Scope, StatedCost, ToolEvent, UsageEvent } from "../../core/events.js";
 import { GRADES } from "../../core/evidence.js";
 import type { Link, ReadingLink } from "../../core/links.js";
 import type { Parsed } from "../../parsers/source.js";
@@ -141,18 +141,26 @@ class Encoder {
 
   private service(event: UsageEvent): number {
     if (this.lastService && isSameService(this.lastService.event, event)) return this.lastService.index;
-    const { service, grades, tags } = event;
-    const row = [
-      ...[service.provider, service.model, service.speed, service.region],
-      ...[GRADES.indexOf(grades.model), GRADES.indexOf(grades.tier), Number(event.pooled ?? false)],
-      event.statedCost?.basis ?? null,
-      event.user ?? null,
-      tags ? JSON.stringify(Object.fromEntries(Object.entries(tags).sort())) : null,
-    ];
+    const row = serviceRow(event);
     const index = indexIn(this.serviceIndex, this.rows.services, JSON.stringify(row), row);
     this.lastService = { event, index };
     return index;
   }
+}
+
+type Served = Pick<UsageEvent, "service" | "grades" | "tags" | "pooled" | "user"> & {
+  readonly statedCost?: StatedCost | null;
+};
+
+export function serviceRow(event: Served): Cell[] {
+  const { service, grades, tags } = event;
+  return [
+    ...[service.provider, service.model, service.speed, service.region],
+    ...[GRADES.indexOf(grades.model), GRADES.indexOf(grades.tier), Number(event.pooled ?? false)],
+    event.statedCost?.basis ?? null,
+    event.user ?? null,
+    tags ? JSON.stringify(Object.fromEntries(Object.entries(tags).sort())) : null,
+  ];
 }
 
 function isSameService(a: UsageEvent, b: UsageEvent): boolean {

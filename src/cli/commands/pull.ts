@@ -1,0 +1,31 @@
+import { withWriterLock } from "../../ledger/writer-lock.js";
+import { pullView } from "../../render/views/team.js";
+import { requireCheckout } from "../../reports/team.js";
+import { fetchRefs, takeIn } from "../../team/pull.js";
+import { PulledStore } from "../../team/pulled-store.js";
+import { TeamRemote } from "../../team/remote.js";
+import type { Invocation } from "../invocation.js";
+import { say } from "../messages.js";
+
+export async function run(invocation: Invocation<{ remote?: string }>): Promise<void> {
+  const { host, flags } = invocation;
+  const checkout = requireCheckout(host);
+  const remote = await TeamRemote.open(checkout, host, flags.remote, "pull");
+  const fetched = await fetchRefs(remote);
+  const { ledger } = (await invocation.open()).books;
+  ledger.releaseSnapshot();
+  // Not the scan's warnings: a machine that only pulls has no logs, and needs none.
+  const warnings = new Set<string>();
+  const { refs, skipped } = await withWriterLock(
+    ledger,
+    () => say("Waiting for another spendlog."),
+    () => takeIn(remote, fetched, new PulledStore(ledger, host, checkout), warnings),
+  );
+  if (refs.length + skipped.length === 0) warnings.add(`Nobody has run \`spendlog push\` to ${remote.name} yet.`);
+  const sum = (field: "added" | "withdrawn" | "purged") => refs.reduce((total, ref) => total + ref[field], 0);
+  const counts = { added: sum("added"), withdrawn: sum("withdrawn"), purged: sum("purged") };
+  await invocation.show(
+    { schemaVersion: 1, remote: remote.name, ...counts, refs, skipped, warnings: [...warnings] },
+    pullView,
+  );
+}
