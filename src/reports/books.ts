@@ -49,6 +49,8 @@ export interface Filter {
   readonly branches: readonly string[];
   readonly users: readonly string[];
   readonly tags: readonly (readonly [key: string, value: string])[];
+  /** Leaves out what was pulled from other machines. */
+  readonly ownOnly?: boolean;
   /** One session, by its `sessionKey`. */
   readonly session?: string;
 }
@@ -63,4 +65,9 @@ export interface Query {
    * and over sessions, projects, users and tags. All of them when left out.
    */
   readonly apart?: readonly string[];
+}
+
+/** For a report that is about this machine, or that needs more of a session than its requests. */
+export function ownOnly({ period, filter }: Query): Query {
+  return { period, filter: { ...filter, ownOnly: true } };
 }

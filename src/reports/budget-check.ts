@@ -131,22 +131,24 @@ async function toDate(books: Books, query: Query, budgets: readonly Budget[]): P
 async function workOf(books: Books, query: Query, budgets: readonly Budget[], choice: CheckChoice): Promise<Subject> {
   const { pullSpend, rangeSpend } = await import("./work.js");
   const { pr, gitRange = "", allowNetwork } = choice;
-  const { own } = await (pr === undefined
+  const { own, doubt } = await (pr === undefined
     ? rangeSpend(books, query, gitRange)
     : books.server
-      ? { own: await books.server.pullSpend(query, pr) }
+      ? { own: await books.server.pullSpend(query, pr), doubt: null }
       : pullSpend(books, query, pr, allowNetwork));
   const unknown = new UserError(
     `No spend is known for ${pr === undefined ? gitRange : `pull request #${pr}`}.`,
     books.server
       ? "Have its authors fetch, then run `spendlog push --ledger`."
-      : "Have its authors run `spendlog push`, and run `spendlog pull` here.",
+      : doubt
+        ? `${doubt.problem} ${doubt.fix}`
+        : "Have its authors run `spendlog push`, and run `spendlog pull` here.",
   );
-  return {
-    period: query.period,
-    charged: budgets.map((budget) => ({ budget, window: null, spends: own.filter(budgetTest(books, budget)) })),
-    unknown: own.length > 0 ? null : unknown,
-  };
+  const charged = budgets.map((budget) => ({ budget, window: null, spends: own.filter(budgetTest(books, budget)) }));
+  // A part of the spend can show a breach, but not the lack of one.
+  if (doubt?.shallow && charged.every(({ budget, spends }) => statusOf(budget, spends) !== "breach"))
+    throw new UserError(doubt.problem, doubt.fix);
+  return { period: query.period, charged, unknown: own.length > 0 ? null : unknown };
 }
 
 function refuseUnpriced(books: Books, spends: readonly Spend[]): void {

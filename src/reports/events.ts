@@ -11,7 +11,7 @@ import type { Place, StoredScope } from "../ledger/read/scopes.js";
 import type { StoredRequest } from "../ledger/read/usage.js";
 import { type Carried, EXPORT_VERSION, type ExportedLine } from "../parsers/exported/line.js";
 import { SOURCES } from "../parsers/registry.js";
-import type { Books, Query } from "./books.js";
+import { type Books, ownOnly, type Query } from "./books.js";
 import { scopeTest, usageTest } from "./filter.js";
 import { priced } from "./spend.js";
 
@@ -24,10 +24,10 @@ export interface ExportedEvent extends ExportedLine {
   readonly evidence: Grade;
 }
 
-/** One session at a time, the oldest first. */
+/** One session at a time, the oldest first. Pulled requests are left out: imported, they would pass for this machine's own. */
 export async function* exportedEvents(books: Books, query: Query): AsyncGenerator<ExportedEvent[]> {
   const { ledger, usage } = books;
-  const { period, filter } = query;
+  const { period, filter } = ownOnly(query);
   const isWanted = usageTest(books, filter);
   const isInScope = scopeTest(books, filter);
   const observed = await observationsByRequest(books, query);

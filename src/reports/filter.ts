@@ -14,9 +14,13 @@ export function projectsMeant(books: Books, wanted: readonly string[]): string[]
   });
 }
 
-export function scopeTest(books: Books, { projects, sources, session }: Filter): (scope: StoredScope) => boolean {
+export function scopeTest(
+  books: Books,
+  { projects, sources, session, ownOnly }: Filter,
+): (scope: StoredScope) => boolean {
   const paths = new Set(projectsMeant(books, projects));
-  return ({ source, place, sessionKey }) =>
+  return ({ source, place, sessionKey, pulled }) =>
+    !(ownOnly && pulled) &&
     (session === undefined || session === sessionKey) &&
     allows(sources, source) &&
     (projects.length === 0 || paths.has(place?.project ?? UNATTRIBUTED));

@@ -1,6 +1,6 @@
 import { counted } from "../core/words.js";
 import { ADVISERS, type Insight } from "./advice.js";
-import type { Books, Query } from "./books.js";
+import { type Books, ownOnly, type Query } from "./books.js";
 import { type Report, reportOf } from "./envelope.js";
 import { spendIn } from "./spend.js";
 import { totalsOf } from "./totals.js";
@@ -23,7 +23,7 @@ const RANKS: Record<Insight["meaning"], number> = {
 };
 
 export async function insights(books: Books, query: Query): Promise<Insights> {
-  const spends = await spendIn(books, query);
+  const spends = await spendIn(books, ownOnly(query));
   const least = LEAST_SHARE * totalsOf(spends).cost;
   const found = [
     ...wasteInsights(await findingsIn(books, spends)),

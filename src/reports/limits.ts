@@ -5,7 +5,7 @@ import { distinct, groupBy, leastBy } from "../core/collections.js";
 import { periodOfDays } from "../core/period.js";
 import { totalTokens } from "../core/tokens.js";
 import { type LimitReading, limitReadingsIn } from "../ledger/read/limits.js";
-import type { Books, Query } from "./books.js";
+import { type Books, ownOnly, type Query } from "./books.js";
 import { dayJudged } from "./budget-spend.js";
 import { type Report, reportOf } from "./envelope.js";
 import { allows } from "./filter.js";
@@ -105,7 +105,7 @@ export function limits(books: Books, query: Query): Limits {
 
 /** Teammates have plans of their own. */
 function ownSpend(books: Books, query: Query): Spend[] {
-  return plainSpend(books, query).filter(({ usage }) => !usage.scope.pulled);
+  return plainSpend(books, ownOnly(query));
 }
 
 /** Codex meters some models apart, in blocks of their own. An unused window has not begun, so its reset time slides. */

@@ -61,7 +61,9 @@ export async function examinationOf(
   const now = books.host.now();
   const reader = new SessionReader(books.ledger, usage);
   const priceOf = ({ request }: Step) => priced(pricer, request);
-  const scopes = usage.scopes.ofSameSessions(distinct(spends.map((spend) => spend.usage.scope)));
+  const scopes = usage.scopes
+    .ofSameSessions(distinct(spends.map((spend) => spend.usage.scope)))
+    .filter(({ pulled }) => !pulled);
   const wastesOf = new Map<string, Waste[]>();
   const historian = memoized(async () =>
     (await import("./waste-git.js")).fileHistorian(books, usage.earliestIn(scopes) - HOUR_MS),

@@ -4,7 +4,7 @@ import { type Grade, weakest } from "../core/evidence.js";
 import { UserError } from "../core/user-error.js";
 import type { WasteKind } from "../waste/detector.js";
 import { DETECTORS } from "../waste/detectors.js";
-import type { Books, Query } from "./books.js";
+import { type Books, ownOnly, type Query } from "./books.js";
 import { type Report, reportOf } from "./envelope.js";
 import { spendIn } from "./spend.js";
 import { type Finding, findingsIn } from "./waste-findings.js";
@@ -44,7 +44,7 @@ export async function waste(books: Books, query: Query, choice: WasteChoice = {}
   const named = (choice.patterns ?? []).map(patternNamed);
   const isWanted = (pattern: Pattern) => named.length === 0 || named.includes(pattern);
   const settings = wasteSettings([books.settings.waste, ...named.map((name) => ({ [name]: { enabled: true } }))]);
-  const spends = await spendIn(books, query);
+  const spends = await spendIn(books, ownOnly(query));
   const all = (await findingsIn(books, spends, settings)).filter(({ pattern }) => isWanted(pattern));
   const findings = all.slice(0, choice.limit || undefined);
   const rest = all.slice(findings.length);

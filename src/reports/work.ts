@@ -13,6 +13,7 @@ import { type PullFields, pullFields } from "./git-rows.js";
 import { type Receipt, receiptOf } from "./receipt.js";
 import type { Spend } from "./spend.js";
 import { type Totals, totalsOf } from "./totals.js";
+import { type Doubt, doubtAbout } from "./unplaced.js";
 import { type Assessment, assess, type TopWaste } from "./waste-assessment.js";
 
 export interface CommitReport extends Report, Receipt {
@@ -52,6 +53,11 @@ async function openCodebase(books: Books, query: Query) {
 /** No report will be printed, and its warnings may be the cause: no git, a shallow clone, no answer from gh. */
 function notFound(books: Books, message: string, fix: string): UserError {
   return new UserError(message, [fix, ...books.warnings].join(" "));
+}
+
+function noteDoubt(books: Books, doubt: Doubt | null): Doubt | null {
+  if (doubt) books.warnings.add(`${doubt.problem} ${doubt.fix}`);
+  return doubt;
 }
 
 /** These changes, and those that they replaced or sum up. */
@@ -135,6 +141,7 @@ export async function pullSpend(books: Books, query: Query, number: number, allo
     ({ spends, survey } = await read({ forgePulls, pull: number, wholeHistory: true }));
   const found = survey.history.pulls.get(number);
   const members = survey.history.changes.filter((change) => change.pull === found);
+  const doubt = noteDoubt(books, doubtAbout(survey, spends, number));
   // A bare link to a number says nothing of what is in it, and $0 would be a guess.
   if (!found || (found.branch === null && members.length === 0)) {
     throw notFound(
@@ -144,7 +151,7 @@ export async function pullSpend(books: Books, query: Query, number: number, allo
     );
   }
   const own = spends.filter(({ landing }) => landing?.pull === found);
-  return { found, survey, members, own };
+  return { found, survey, members, own, doubt };
 }
 
 export async function gitRange(books: Books, query: Query, range: string): Promise<RangeReport> {
@@ -193,5 +200,14 @@ export async function rangeSpend(books: Books, query: Query, range: string) {
   });
   if (shas.length === 0)
     books.warnings.add(`${range} holds no commits. If the branch is merged, use \`spendlog branch\`.`);
-  return { survey, members: [...members], own };
+  const counted = new Set(own);
+  const doubt = noteDoubt(
+    books,
+    doubtAbout(
+      survey,
+      spends.filter((spend) => !counted.has(spend)),
+      null,
+    ),
+  );
+  return { survey, members: [...members], own, doubt };
 }

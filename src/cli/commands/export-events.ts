@@ -14,5 +14,11 @@ export async function run(invocation: Invocation<{ output?: string }>): Promise<
       yield format === "csv" ? eventsAsCsv(events) : eventsAsNdjson(events);
   }
   await deliver(output, pieces());
-  invocation.warn(reportOf(books, query.period, plainSpend(books, query), {}).warnings);
+  const spends = plainSpend(books, query);
+  const own = spends.filter(({ usage }) => !usage.scope.pulled);
+  if (own.length < spends.length)
+    books.warnings.add(
+      "Requests pulled from other machines are left out. `spendlog pull` restores them, and `spendlog sql` lists them.",
+    );
+  invocation.warn(reportOf(books, query.period, own, {}).warnings);
 }

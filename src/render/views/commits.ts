@@ -34,7 +34,7 @@ export function commitTable(
     { title: "Commit", cell: ({ sha, reachable }) => (sha ? sha.slice(0, 7) + (reachable ? "" : "†") : "") },
     { title: "Date", spare: 2, cell: ({ authoredAt }) => (authoredAt ? localDay(authoredAt, calendar) : "") },
     projects && { title: "Project", shrink: "cut", least: 10, cell: ({ project }) => project ?? "" },
-    subjectColumn<CommitRow>("Subject", ({ subject }) => subject),
+    subjectColumn<CommitRow>("Subject", ({ subject }) => subject || null),
     pulls && { title: "PR", align: "right", spare: 3, cell: ({ pr }) => (pr ? `#${pr}` : "") },
     {
       title: "Match",

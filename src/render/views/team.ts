@@ -63,6 +63,14 @@ export function pullView({ remote, refs, added, withdrawn, purged }: Pulled & In
   return {
     blocks: () => [
       { kind: "paragraph", text: `Read ${counted(refs.length, "machine")} from ${remote}: ${changes.join("; ")}.` },
+      ...(added > 0
+        ? [
+            {
+              kind: "notes",
+              notes: ["Reports and budgets count them too. `spendlog report --by user` tells people apart."],
+            } as const,
+          ]
+        : []),
     ],
     sheet: () => ({
       header: ["ref", "added", "withdrawn", "purged"],
