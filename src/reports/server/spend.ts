@@ -105,6 +105,7 @@ function usageMaker({ catalog, places }: ServerSource): (sum: Sum) => Usage {
       branch: null,
       place: places.get(sum.project) ?? null,
       pulled: true,
+      links: null,
     };
     return {
       scope,
