@@ -261,8 +261,8 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
     },
     {
       usage: "push",
-      summary: "publish this repository's spend for your team (uses the network)",
-      flags: ["format", "json", "color", "config"],
+      summary: "publish this repository's spend for your team, or all of it with --ledger (uses the network)",
+      flags: ["format", "json", "color", "config", "rates", "ledger"],
       options: [remote(), new Option("--dry-run", "show what would be published, and send nothing")],
       load: () => import("./commands/push.js"),
     },

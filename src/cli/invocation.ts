@@ -16,12 +16,13 @@ import { say, scanProgress } from "./messages.js";
 import { print } from "./output.js";
 
 const DEMO_NOTICE = "Demo data: generated, not your own spend.";
-/** They need logs or a repository's history, which a server does not have. */
+/** They need logs or a repository, which a server does not have. */
 const LOCAL_FLAGS = [
   ["demo", "--demo"],
   ["showPrompts", "--show-prompts"],
   ["allowNetwork", "--allow-network"],
   ["gitRange", "--git-range"],
+  ["remote", "--remote"],
 ] as const;
 
 export interface Opened {

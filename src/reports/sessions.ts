@@ -28,9 +28,9 @@ export interface SessionRow extends Totals {
 }
 
 export interface Sessions extends Report {
-  readonly sessions: readonly (SessionRow & Assessment)[];
-  /** Of the sessions listed. */
-  readonly efficiency: Assessment["efficiency"];
+  readonly sessions: readonly (SessionRow & Partial<Assessment>)[];
+  /** Of the sessions listed. A server has no activity to assess. */
+  readonly efficiency?: Assessment["efficiency"];
   /** The sessions beyond the limit, so that the parts still add up. */
   readonly others: Totals & { readonly sessions: number };
 }
@@ -66,7 +66,7 @@ export async function sessions(
   const rest = spends.filter(({ usage }) => !keys.has(usage.scope.sessionKey));
   const listed = showPrompts ? await (await import("./prompts.js")).withFirstPrompts(books, shown) : shown;
   return reportOf(books, query.period, spends, {
-    ...(await assessSessions(books, listed, spends)),
+    ...(books.server ? { sessions: listed } : await assessSessions(books, listed, spends)),
     others: { sessions: rows.length - shown.length, ...totalsOf(rest) },
   });
 }

@@ -8,7 +8,8 @@ import { spendIn } from "./spend.js";
 import { type KeyedRow, totalsOf } from "./totals.js";
 import { type Assessment, assess, type TopWaste } from "./waste-assessment.js";
 
-export interface Today extends Report, Assessment, TopWaste {
+/** A server has no activity to assess. */
+export interface Today extends Report, Partial<Assessment & TopWaste> {
   readonly yesterday: KeyedRow;
   readonly sessionCount: number;
   /** Commits that today's spend landed on. */
@@ -31,6 +32,6 @@ export async function today(books: Books, { filter }: Pick<Query, "filter">): Pr
     commitCount: distinct(spends.map(({ landing }) => landing?.change)).length,
     byProject: projectRows(books, spends),
     byModel: modelRows(books, spends),
-    ...(await assess(books, spends)),
+    ...(!books.server && (await assess(books, spends))),
   });
 }

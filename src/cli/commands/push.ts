@@ -13,6 +13,7 @@ export interface PushFlags {
 
 export async function run(invocation: Invocation<PushFlags>): Promise<void> {
   const { host, flags } = invocation;
+  if (flags.ledger !== undefined) return (await import("./push-ledger.js")).run(invocation, flags.ledger);
   const checkout = requireCheckout(host);
   const { books } = await invocation.open();
   const { ledger, settings, warnings } = books;

@@ -34,7 +34,7 @@ export function sessionsView(report: Sessions, calendar: Calendar): View {
         spare: 1,
         cell: ({ commitCount }) => (commitCount > 0 ? String(commitCount) : NONE),
       },
-      ...scoreColumns(7),
+      ...(report.efficiency ? scoreColumns(7) : []),
       costColumn(totals),
     ]);
   return {
@@ -42,7 +42,7 @@ export function sessionsView(report: Sessions, calendar: Calendar): View {
       page(
         "Sessions",
         report,
-        () => [table(), scoreTable(report.efficiency, "These sessions")],
+        () => [table(), report.efficiency !== undefined && scoreTable(report.efficiency, "These sessions")],
         others.sessions > 0 ? [hidden] : [],
       ),
     sheet: () =>

@@ -50,7 +50,8 @@ export function scoreTable(efficiency: Efficiency, title = "Efficiency"): Table 
 }
 
 /** The score with its parts, then the costliest finding. */
-export function assessmentBlocks({ efficiency, topWaste: top }: Assessment & TopWaste): Block[] {
+export function assessmentBlocks({ efficiency, topWaste: top }: Partial<Assessment & TopWaste>): Block[] {
+  if (!efficiency) return [];
   if (!top) return [scoreTable(efficiency)];
   const facts = [
     ["Top waste", `${cost({ cost: top.cost, evidence: top.grade })}, ${top.pattern}. ${top.summary}`],
@@ -60,12 +61,17 @@ export function assessmentBlocks({ efficiency, topWaste: top }: Assessment & Top
 }
 
 /** The score, and its parts where there is room. */
-export function scoreColumns<Row extends Assessment>(spare: number): ColumnOf<Row>[] {
+export function scoreColumns<Row extends Partial<Assessment>>(spare: number): ColumnOf<Row>[] {
   return [
     ...SCORE_PARTS.map((name): ColumnOf<Row> => {
-      return { title: PART_NAMES[name], align: "right", spare, cell: ({ efficiency }) => partValue(efficiency, name) };
+      return {
+        title: PART_NAMES[name],
+        align: "right",
+        spare,
+        cell: ({ efficiency }) => (efficiency ? partValue(efficiency, name) : NONE),
+      };
     }),
-    { title: "Score", align: "right", cell: ({ efficiency }) => scoreText(efficiency) },
+    { title: "Score", align: "right", cell: ({ efficiency }) => (efficiency ? scoreText(efficiency) : NONE) },
   ];
 }
 
