@@ -17,6 +17,8 @@ export class Connection {
 
   static async open(address: Address): Promise<Connection> {
     const { default: pg } = await import("pg");
+    // On reading ~/.pgpass the driver would print a notice that is meant for programmers.
+    process.noDeprecation ||= true;
     const options = {
       fallback_application_name: "spendlog",
       keepAlive: true,

@@ -26,7 +26,7 @@ export interface Pushed extends Stored {
 }
 
 /** A session's receipt is committed with its last request, so a push that is cut short resumes there. */
-export async function push(connection: Connection, pusher: Pusher, batchSize = BATCH_SIZE): Promise<Pushed> {
+export async function push(connection: Connection, pusher: Pusher): Promise<Pushed> {
   await migrate(connection);
   const id = idOf(pusher.identity);
   const receipts = await connection.rows<Batch["receipts"][number]>(
@@ -53,7 +53,7 @@ export async function push(connection: Connection, pusher: Pusher, batchSize = B
     unseen.delete(receipt.session);
     if (earlier === receipt.digest) return;
     for (const row of rows) {
-      if (batch.rows.length >= batchSize) await flush();
+      if (batch.rows.length >= BATCH_SIZE) await flush();
       batch.rows.push(row);
     }
     if (earlier !== undefined) {

@@ -11,14 +11,14 @@ export const BEGIN_WRITING = `
 export const TAKE_TURN = "SELECT pg_advisory_xact_lock(1936747623)";
 
 /** 0 when there is no ledger yet. A newer one is refused. */
-export async function versionOf(connection: Connection, known = MIGRATIONS.length): Promise<number> {
+export async function versionOf(connection: Connection): Promise<number> {
   const [exists] = await connection.rows(
     "SELECT 1 FROM pg_catalog.pg_tables WHERE schemaname = 'spendlog' AND tablename = 'migrations'",
   );
   if (!exists) return 0;
   const [row] = await connection.rows<{ version: number }>("SELECT max(version) AS version FROM spendlog.migrations");
   const version = row?.version ?? 0;
-  if (version <= known) return version;
+  if (version <= MIGRATIONS.length) return version;
   throw new UserError(
     `The ledger at ${connection.name} was written by a newer spendlog, and is left untouched.`,
     "Upgrade spendlog.",
@@ -26,14 +26,14 @@ export async function versionOf(connection: Connection, known = MIGRATIONS.lengt
 }
 
 /** Needs no right to create anything once the schema is current. */
-export async function migrate(connection: Connection, migrations = MIGRATIONS): Promise<void> {
-  if ((await versionOf(connection, migrations.length)) === migrations.length) return;
+export async function migrate(connection: Connection): Promise<void> {
+  if ((await versionOf(connection)) === MIGRATIONS.length) return;
   await connection.run(`${BEGIN_WRITING}; ${TAKE_TURN}`);
   // Another writer may have done it while this one waited.
-  const found = await versionOf(connection, migrations.length);
+  const found = await versionOf(connection);
   const [hasSchema] = await connection.rows("SELECT 1 FROM pg_catalog.pg_namespace WHERE nspname = 'spendlog'");
   if (!hasSchema) await connection.run("CREATE SCHEMA spendlog");
-  for (const [index, step] of migrations.slice(found).entries()) {
+  for (const [index, step] of MIGRATIONS.slice(found).entries()) {
     await connection.run(step);
     await connection.rows("INSERT INTO spendlog.migrations (version) VALUES ($1)", [found + index + 1]);
   }
