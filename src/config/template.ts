@@ -25,6 +25,11 @@ export const PROJECT_TEMPLATE = `# spendlog settings for this project. Remove th
 # Finds a ticket in branch names and commit subjects, for: spendlog report --by ticket
 #ticket_pattern = 'PROJ-\\d+'
 
+[paths]
+# Further files or folders to read, inside this project. Name those outside it in your own config.
+#ndjson = ["logs/llm-calls.ndjson"]
+#aider = ["logs/aider-analytics.jsonl"]
+
 # Each waste pattern has a table of thresholds, and can be switched off. See docs/waste.md.
 #[waste.context-rebuild]
 #enabled = true

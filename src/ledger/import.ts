@@ -29,7 +29,7 @@ export async function importBatches(
   ledger.database.exec("BEGIN IMMEDIATE");
   try {
     const counts: ImportCounts[] = [];
-    const observed = new Map<Fingerprint, ImportCounts>();
+    const observed = new Map<Fingerprint, ImportCounts | null>();
     for (const batches of files) counts.push(await importFile(ledger, host, batches, observed));
     for (const twins of await reconcile(ledger, host, SOURCES)) countOnce(twins, observed, counts);
     ledger.database.exec("COMMIT");
@@ -42,22 +42,22 @@ export async function importBatches(
 /** A request was added by the first file to describe it, and by none if the ledger had it before. */
 function countOnce(
   twins: Twins,
-  observed: ReadonlyMap<Fingerprint, ImportCounts>,
+  observed: ReadonlyMap<Fingerprint, ImportCounts | null>,
   files: readonly ImportCounts[],
 ): void {
   const adders = twins.flatMap((id) => observed.get(id) ?? []).sort((a, b) => files.indexOf(a) - files.indexOf(b));
-  for (const counts of adders.slice(adders.length === twins.length ? 1 : 0)) {
+  for (const counts of adders.slice(twins.every((id) => observed.has(id)) ? 1 : 0)) {
     counts.added--;
     counts.known++;
   }
 }
 
-/** Notes in `observed` each observation that it counts as added. */
+/** Notes in `observed` each new observation of a request, with the counts that it was added to. */
 async function importFile(
   ledger: Ledger,
   host: Host,
   batches: AsyncIterable<ImportBatch>,
-  observed: Map<Fingerprint, ImportCounts>,
+  observed: Map<Fingerprint, ImportCounts | null>,
 ): Promise<ImportCounts> {
   const counts: ImportCounts = { added: 0, known: 0, purged: 0, diagnostics: [] };
   const standing = ledger.sql<"added" | "known" | "purged">(
@@ -65,7 +65,7 @@ async function importFile(
        WHEN EXISTS (SELECT 1 FROM requests WHERE key = @key) OR EXISTS (SELECT 1 FROM observations WHERE key = @key)
        THEN 'known' ELSE 'added' END`,
   );
-  for await (const { source, records } of batches) {
+  for await (const { source, records, requests } of batches) {
     const keys = new Map<Fingerprint, "usage" | "observation">();
     for (const record of records) {
       if (record.kind === "usage") keys.set(record.key, record.kind);
@@ -73,10 +73,11 @@ async function importFile(
       else if (record.kind === "diagnostic" && counts.diagnostics.length < MOST_DIAGNOSTICS)
         counts.diagnostics.push(record);
     }
+    const standingOf = (key: Fingerprint) => standing.pluck().get({ key: storedKey(key) }) ?? "added";
+    const counted = new Set(requests ?? keys.keys());
+    for (const key of counted) counts[standingOf(key)]++;
     for (const [key, kind] of keys) {
-      const found = standing.pluck().get({ key: storedKey(key) }) ?? "added";
-      counts[found]++;
-      if (found === "added" && kind === "observation") observed.set(key, counts);
+      if (kind === "observation" && standingOf(key) === "added") observed.set(key, counted.has(key) ? counts : null);
     }
     enter(ledger, host, (entry) => entry.add(unfollowedLog(ledger, source, "imported"), source, rowsOf(records)));
   }

@@ -1,5 +1,6 @@
+import type { Fingerprint } from "../core/events.js";
 import type { TimeSpan } from "../core/period.js";
-import { EVENT_TABLES } from "./columns.js";
+import { EVENT_TABLES, storedKey } from "./columns.js";
 import type { Ledger } from "./ledger.js";
 import { forgetPurged } from "./pulled.js";
 import { idList, type StoredScope } from "./read/scopes.js";
@@ -37,13 +38,26 @@ export function purge(ledger: Ledger, scopes: readonly StoredScope[], span: Time
 function purgeObservations(ledger: Ledger, choice: object): void {
   const behind = (events: string) =>
     `(SELECT value FROM reconciled, json_each(made_from) WHERE reconciled.key ${events})`;
-  const doomed = `key NOT IN ${behind("NOT IN purged")} AND (key IN ${behind("IN purged")} OR ${CHOSEN})`;
+  const unused = `key NOT IN ${behind("NOT IN purged")}`;
+  const doomed = `${unused} AND (key IN ${behind("IN purged")} OR (is_request AND ${CHOSEN}))`;
   const keys = ledger
     .sql<bigint>(`DELETE FROM observations WHERE ${doomed} RETURNING key`)
     .pluck()
     .safeIntegers()
     .all(choice);
   for (const key of keys) ledger.sql("INSERT OR IGNORE INTO purged VALUES (?)").run(key);
+  // A fact, such as a conversation's folder or an export's span, stays while there are requests that it may bear on.
+  const sessionsOf = "SELECT source, session FROM scopes JOIN threads ON threads.id = thread WHERE scopes.id";
+  const isNeeded = `(${sessionsOf} = scope) IN (${sessionsOf} IN (SELECT scope FROM observations WHERE is_request))
+    OR (time IS NOT NULL AND scope IN (SELECT id FROM scopes WHERE place IS NULL)
+      AND source IN (SELECT source FROM observations WHERE is_request))`;
+  ledger
+    .sql(`DELETE FROM observations WHERE NOT is_request AND ${unused} AND ${CHOSEN} AND NOT (${isNeeded})`)
+    .run(choice);
+}
+
+export function isPurged(ledger: Ledger, key: Fingerprint): boolean {
+  return ledger.sql("SELECT 1 FROM purged WHERE key = ?").get(storedKey(key)) !== undefined;
 }
 
 function removeUnusedNames(ledger: Ledger, scopes: string): void {

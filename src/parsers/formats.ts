@@ -1,5 +1,6 @@
 import { UserError } from "../core/user-error.js";
 import { listed } from "../core/words.js";
+import { unpackedHeadOf } from "./log-import.js";
 import { SOURCES } from "./registry.js";
 import { headOf } from "./saved-encoding.js";
 import type { ImportBatch, ImportContext, ImportFormat } from "./source.js";
@@ -25,14 +26,17 @@ export async function recognise(path: string, context: ImportContext): Promise<R
   for (const source of SOURCES) {
     for (const format of (await source.loadImportFormats?.()) ?? []) known.push({ source: source.id, format });
   }
-  const found = known.find(({ format }) => format.recognises(head));
+  const unpacked = unpackedHeadOf(path, shownAs);
+  const found = known.find(({ format }) =>
+    unpacked === null ? format.recognises(head) : format.unpacks && format.recognises(unpacked),
+  );
   if (found) return { format: found.format.name, batches: batchesOf(found.source, found.format.read(path, context)) };
+  if (unpacked !== null) throw new UserError(`${shownAs} is compressed.`, "Unpack it with `zstd -d` first.");
+  if (head.startsWith("\x1f\ufffd")) throw new UserError(`${shownAs} is compressed.`, "Unpack it with `gunzip` first.");
   if (head.startsWith("PK\x03\x04"))
     throw new UserError(`${shownAs} is a workbook or a zip file.`, "Save it as CSV, or unpack it.");
-  const names = listed(
-    known.map(({ format }) => format.name),
-    known.length,
-  );
+  const all = ["a spendlog export", ...known.map(({ format }) => format.name)];
+  const names = listed(all, all.length);
   throw new UserError(`${shownAs} is in no format that spendlog knows.`, `It reads ${names}.`);
 }
 

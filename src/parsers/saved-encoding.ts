@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { encodingOf } from "../config/saved-text.js";
 
-const HEAD_BYTES = 64 * 1024;
+export const HEAD_BYTES = 64 * 1024;
 
 export function headBytesOf(path: string): Buffer {
   const file = openSync(path, "r");

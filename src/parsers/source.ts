@@ -76,6 +76,8 @@ export interface ImportFormat {
   readonly name: string;
   /** `head` is the file's first 64 KB, decoded, with lines ending in "\n". */
   recognises(head: string): boolean;
+  /** It can be read when compressed with zstd. */
+  readonly unpacks?: boolean;
   /** Yields batches of bounded size. Throws a UserError that names `shownAs` when the file cannot be trusted. */
   read(path: string, context: ImportContext): Iterable<readonly Parsed[]> | AsyncIterable<readonly Parsed[]>;
 }
@@ -83,6 +85,8 @@ export interface ImportFormat {
 export interface ImportBatch {
   readonly source: string;
   readonly records: readonly Parsed[];
+  /** The keys of its requests, where the file says which they are. Otherwise each observation of one counts. */
+  readonly requests?: readonly Fingerprint[];
 }
 
 export interface ImportContext {
@@ -96,8 +100,8 @@ export interface Source {
   /** As in `--source` and in JSON. */
   readonly id: string;
   readonly name: string;
-  /** The environment variable, or the config key, that says where its logs are. */
-  readonly variable: string;
+  /** The environment variable that says where its logs are. With none, the config's `paths.<id>` does. */
+  readonly variable?: string;
   /** Raise it when the parser gives better events: the logs that still exist are then read again. */
   readonly parserVersion: number;
   /** Runs before every report, so it lists folders and opens no log. */

@@ -67,7 +67,7 @@ export function localTime(iso: string | null, calendar: Calendar): string {
   return iso === null ? "undated" : `${localDay(iso, calendar)} ${calendar.clockOf(Date.parse(iso))}`;
 }
 
-/** The shortest starts of 8 characters or more that tell these ids apart. */
+/** The shortest starts of 8 characters or more that tell these ids apart. One that holds a date stays whole. */
 export function shortIds(ids: readonly string[]): (id: string) => string {
   const sorted = [...new Set(ids)].sort();
   const shared = (a: string, b = "") => {
@@ -81,5 +81,5 @@ export function shortIds(ids: readonly string[]): (id: string) => string {
       id.slice(0, Math.max(8, 1 + shared(id, sorted[at - 1]), 1 + shared(id, sorted[at + 1]))),
     ]),
   );
-  return (id) => short.get(id) ?? id;
+  return (id) => (/\d{4}-\d\d-\d\d/.test(id) ? id : (short.get(id) ?? id));
 }

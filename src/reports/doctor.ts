@@ -1,6 +1,7 @@
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
+import { trackedFile } from "../config/settings.js";
 import { daysBetween } from "../core/calendar.js";
-import { groupBy } from "../core/collections.js";
+import { distinct, groupBy } from "../core/collections.js";
 import { DIAGNOSTICS } from "../core/diagnostics.js";
 import { pathWithin } from "../core/log-paths.js";
 import { ALL_TIME } from "../core/period.js";
@@ -11,7 +12,7 @@ import type { Found } from "../ledger/scan/plan.js";
 import type { Scan } from "../ledger/scan/scan.js";
 import { DEFAULT_RETENTION_DAYS, retentionSettings } from "../parsers/claude-code/retention.js";
 import { type Books, NO_FILTER } from "./books.js";
-import { type Report, reportOf, unpricedModels } from "./envelope.js";
+import { type Report, reportOf, uncountedWarnings, unpricedModels } from "./envelope.js";
 import { plainSpend, type Spend } from "./spend.js";
 
 export interface Check {
@@ -69,20 +70,40 @@ function requestsIn(spends: readonly Spend[]): string {
   );
 }
 
+/** A source that is not in use is no fault, unless the user has said where its logs are. */
 function sourceCheck(books: Books, { source, discovery }: Found, spends: readonly Spend[]): Check {
+  const { settings, host } = books;
+  const { id, name, variable } = source;
   const logs = discovery.folders.reduce((sum, folder) => sum + folder.logs.length, 0);
-  const places = discovery.folders.map(
-    (folder) => `${shown(books, folder.path)}: ${folder.exists ? counted(folder.logs.length, "log") : "not there"}`,
-  );
-  const stored = requestsIn(spends.filter(({ usage }) => usage.scope.source === source.id));
-  const status = logs > 0 ? "ok" : books.host.env[source.variable] || spends.length === 0 ? "warn" : "note";
-  const fix = `If you use it and its logs are elsewhere, set ${source.variable}.`;
-  return check(source.name, status, `${counted(logs, "log")} found; ${stored} in the ledger.`, fix, places);
+  const own = spends.filter(({ usage }) => usage.scope.source === id);
+  const named = Object.entries(settings.paths).flatMap(([key, paths]) => (key === id ? paths : []));
+  const missing = named.filter((path) => path !== trackedFile(settings.dataDir) && !existsSync(path));
+  const places = distinct([
+    ...missing.map((path) => `${shown(books, path)}: not there`),
+    ...discovery.folders
+      .toSorted((a, b) => b.logs.length - a.logs.length)
+      .map(({ path, exists, logs }) => `${shown(books, path)}: ${exists ? counted(logs.length, "log") : "not there"}`),
+  ]);
+  const found = (status: Check["status"], fix: string | null) =>
+    check(name, status, `${counted(logs, "log")} found; ${requestsIn(own)} in the ledger.`, fix, most(places));
+  if (missing.length > 0) return found("warn", `Correct ${id} under [paths] in the config.`);
+  if (logs > 0) return found("ok", null);
+  if (variable && host.env[variable])
+    return found("warn", `Correct the environment variable ${variable}, or unset it.`);
+  if (own.length > 0) return found("ok", null);
+  const how = variable
+    ? `set the environment variable ${variable}`
+    : `add ${id} = ["FOLDER"] under [paths] in ${shown(books, settings.userFile)}`;
+  return found("note", `If you have such logs elsewhere, ${how}.`);
+}
+
+function most(places: readonly string[]): readonly string[] {
+  return places.length > MOST_PLACES
+    ? [...places.slice(0, MOST_PLACES), `and ${places.length - MOST_PLACES} more`]
+    : places;
 }
 
 function readingChecks(books: Books, { unreadable }: Scan): Check[] {
-  const most = (places: readonly string[]) =>
-    places.length > MOST_PLACES ? [...places.slice(0, MOST_PLACES), `and ${places.length - MOST_PLACES} more`] : places;
   const checks = [...groupBy(diagnosticsOf(books.ledger), ({ code }) => code)].map(([code, logs]) => {
     const count = logs.reduce((sum, log) => sum + log.count, 0);
     const places = logs.map(
@@ -108,6 +129,8 @@ function readingChecks(books: Books, { unreadable }: Scan): Check[] {
 
 function pricesCheck(books: Books, spends: readonly Spend[]): Check {
   const models = unpricedModels(books, spends).map(({ key, requests }) => `${key}: ${counted(requests, "request")}`);
+  const uncounted = uncountedWarnings(spends);
+  if (models.length === 0 && uncounted.length > 0) return check("Prices", "warn", uncounted.join(" "));
   if (models.length === 0) return check("Prices", "ok", "Every request has a price.");
   const fix = "Run `spendlog rates refresh`, or give each a price or an alias under [rates] in the config.";
   return check("Prices", "warn", `No price for ${counted(models.length, "model")}.`, fix, models);
@@ -164,8 +187,10 @@ function ledgerCheck(books: Books, spends: readonly Spend[]): Check {
   const { path, database } = books.ledger;
   const size = path ? `, ${(statSync(path).size / 1e6).toFixed(1)} MB` : "";
   const places = [path ? shown(books, path) : "in memory"];
-  if (database.pragma("quick_check(1)", { simple: true }) === "ok")
-    return check("Ledger", "ok", `${requestsIn(spends)}${size}.`, null, places);
+  if (database.pragma("quick_check(1)", { simple: true }) === "ok") {
+    const fix = "Use one of these assistants and run this again, or give a file to `spendlog import`.";
+    return check("Ledger", spends.length > 0 ? "ok" : "warn", `${requestsIn(spends)}${size}.`, fix, places);
+  }
   return check(
     "Ledger",
     "fail",

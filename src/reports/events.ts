@@ -1,17 +1,19 @@
 import { isoTime } from "../core/calendar.js";
 import { countWhile, distinct, groupBy } from "../core/collections.js";
-import type { Fingerprint, Scope } from "../core/events.js";
+import type { EventTime, Scope } from "../core/events.js";
 import type { Grade } from "../core/evidence.js";
 import { pathWithin } from "../core/log-paths.js";
 import { toDollars } from "../core/money.js";
-import { isWithin } from "../core/period.js";
+import { isWithin, type Period } from "../core/period.js";
 import { observationsOf } from "../ledger/observations.js";
 import { happeningsIn, lineages, type RequestDetail, requestDetailsIn, toolsIn } from "../ledger/read/records.js";
 import type { Place, StoredScope } from "../ledger/read/scopes.js";
 import type { StoredRequest } from "../ledger/read/usage.js";
 import { type Carried, EXPORT_VERSION, type ExportedLine } from "../parsers/exported/line.js";
-import { SOURCES } from "../parsers/registry.js";
+import { sourceById } from "../parsers/registry.js";
+import type { Reconciler } from "../parsers/source.js";
 import { type Books, ownOnly, type Query } from "./books.js";
+import { type Selection, type StoredObservation, selectObservations } from "./exported-observations.js";
 import { scopeTest, usageTest } from "./filter.js";
 import { priced } from "./spend.js";
 
@@ -30,7 +32,8 @@ export async function* exportedEvents(books: Books, query: Query): AsyncGenerato
   const { period, filter } = ownOnly(query);
   const isWanted = usageTest(books, filter);
   const isInScope = scopeTest(books, filter);
-  const observed = await observationsByRequest(books, query);
+  const wantedIn = (scopes: readonly StoredScope[]) =>
+    usage.requestsIn(scopes).filter((request) => isWithin(period, request.time) && isWanted(request));
   const lineageOf = lineages(ledger);
   const active = distinct(
     usage
@@ -38,16 +41,19 @@ export async function* exportedEvents(books: Books, query: Query): AsyncGenerato
       .filter(isWanted)
       .map(({ scope }) => scope),
   );
+  const observed = new Map<string, Observed>();
+  for (const [source, scopes] of groupBy(active, ({ source }) => source)) {
+    const reconciler = await sourceById(source)?.loadReconciler?.();
+    if (reconciler) observed.set(source, observedIn(books, { period, filter }, source, reconciler, wantedIn(scopes)));
+  }
   const scopesOf = groupBy(usage.scopes.ofSameSessions(active).filter(isInScope), ({ sessionKey }) => sessionKey);
   for (const session of distinct(active.map(({ sessionKey }) => sessionKey))) {
     const scopes = scopesOf.get(session) ?? [];
-    const requests = usage
-      .requestsIn(scopes)
-      .filter((request) => isWithin(period, request.time) && isWanted(request))
-      .sort((a, b) => (a.time ?? 0) - (b.time ?? 0));
+    const requests = wantedIn(scopes).sort((a, b) => (a.time ?? 0) - (b.time ?? 0));
+    const own = observed.get(requests[0]?.scope.source ?? "");
     const details = new Map(requestDetailsIn(ledger, scopes).map((detail) => [detail.key, detail]));
     const lines = requests.map((request) =>
-      lineOf(books, request, details.get(request.key), observed.made.get(request.key)),
+      lineOf(books, request, details.get(request.key), own?.behind.get(request.key)?.map(plainObservation)),
     );
     const [first] = lines;
     if (!first) continue;
@@ -55,18 +61,21 @@ export async function* exportedEvents(books: Books, query: Query): AsyncGenerato
       const isOwn = requests[index]?.scope === scope;
       lines[index]?.carries.push(isOwn || record.kind === "place" ? record : { ...record, scope: plainScope(scope) });
     };
-    for (const place of distinct(scopes.map((scope) => scope.place))) first.carries.push(...placeLinks(place));
-    for (const record of observed.unused.get(first.source)?.splice(0) ?? []) first.carries.push(record);
-    for (const { scope, ...record } of [...happeningsIn(ledger, scopes), ...toolsIn(ledger, scopes)]) {
-      if (!isWithin(period, record.time) || observed.made.has(record.key)) continue;
-      carry(Math.max(0, countWhile(requests, ({ time }) => (time ?? 0) <= (record.time ?? 0)) - 1), scope, record);
-    }
+    // Each record goes with the request before it, so that no line outgrows a spreadsheet's cell.
+    let undated = 0;
+    const positionAt = (at: EventTime) =>
+      at === null ? undated++ % lines.length : Math.max(0, countWhile(requests, ({ time }) => (time ?? 0) <= at) - 1);
+    first.carries.push(...placeLinksOf(scopes));
+    for (const observation of own?.bySession.get(session) ?? [])
+      lines[positionAt(observation.time)]?.carries.push(plainObservation(observation));
+    if (own) for (const line of lines) line.carries.push(...own.loose.splice(0, own.loosePerLine));
+    for (const { scope, ...record } of activityIn(books, period, scopes, own?.behind))
+      carry(positionAt(record.time), scope, record);
     const positions = new Map(requests.map(({ key }, index) => [key as string | null, index]));
     for (const [scope] of groupBy(scopes, ({ thread }) => thread).values()) {
       if (!scope) continue;
       const { parent, readings } = lineageOf(scope);
       if (parent !== null || scope.agent !== null) carry(0, scope, { kind: "thread", parent, agent: scope.agent });
-      // Spread out, so that no line outgrows a spreadsheet's cell.
       for (const [index, reading] of readings.entries()) {
         const position = reading.request === null ? index % lines.length : positions.get(reading.request);
         if (position !== undefined) carry(position, scope, { kind: "reading", ...reading });
@@ -74,6 +83,59 @@ export async function* exportedEvents(books: Books, query: Query): AsyncGenerato
     }
     yield lines;
   }
+}
+
+interface Observed extends Pick<Selection, "behind"> {
+  readonly bySession: ReadonlyMap<string, readonly StoredObservation[]>;
+  /** Of sessions that have no line of their own. The source's other lines share them out. */
+  readonly loose: Carried[];
+  readonly loosePerLine: number;
+}
+
+function observedIn(
+  books: Books,
+  query: Query,
+  source: string,
+  reconciler: Reconciler,
+  requests: readonly StoredRequest[],
+): Observed {
+  const { scopes } = books.usage;
+  const { behind, beside } = selectObservations(
+    books,
+    query,
+    observationsOf(books.ledger, source),
+    reconciler,
+    requests,
+  );
+  const scopeOf = ({ scopeId }: StoredObservation) => scopes.get(scopeId);
+  const withLines = new Set(requests.map(({ scope }) => scope.sessionKey));
+  const others = beside.filter((observation) => !withLines.has(scopeOf(observation).sessionKey));
+  // A later import may join a request to one of their turns, which then needs its edits and commits.
+  const waiting = scopes
+    .ofSameSessions(others.filter(({ isRequest }) => isRequest).map(scopeOf))
+    .filter(scopeTest(books, query.filter));
+  const loose = [
+    ...others.map(plainObservation),
+    ...placeLinksOf(waiting),
+    ...activityIn(books, query.period, waiting, behind).map((each) => ({ ...each, scope: plainScope(each.scope) })),
+  ];
+  const bySession = groupBy(beside, (observation) => scopeOf(observation).sessionKey);
+  return { behind, bySession, loose, loosePerLine: Math.ceil(loose.length / requests.length) };
+}
+
+/** Less what is `made` from observations, which travel in its place. */
+function activityIn({ ledger }: Books, period: Period, scopes: readonly StoredScope[], made?: Selection["behind"]) {
+  return [...happeningsIn(ledger, scopes), ...toolsIn(ledger, scopes)].filter(
+    ({ key, time }) => isWithin(period, time) && !made?.has(key),
+  );
+}
+
+function plainObservation({ scopeId: _, ...observation }: StoredObservation): Carried {
+  return observation as Carried;
+}
+
+function placeLinksOf(scopes: readonly StoredScope[]): Carried[] {
+  return distinct(scopes.map(({ place }) => place)).flatMap(placeLinks);
 }
 
 function plainScope({ session, thread, place, branch }: StoredScope): Scope {
@@ -129,29 +191,4 @@ function placeLinks({ cwd, top, project, remote, basis }: Place): Carried[] {
     remote,
   });
   return distinct([project, top, pathWithin(top, cwd) === null ? cwd : null]).map(link);
-}
-
-/** `unused` are those, by source, that no request was made from. They can still rule one out. */
-async function observationsByRequest(books: Books, { period, filter }: Query) {
-  const isInScope = scopeTest(books, filter);
-  const made = new Map<Fingerprint, Carried[]>();
-  const unused = new Map<string, Carried[]>();
-  for (const source of SOURCES) {
-    const all = observationsOf(books.ledger, source.id);
-    const reconciler = all.length > 0 ? await source.loadReconciler?.() : undefined;
-    if (!reconciler) continue;
-    const byId = new Map(all.map(({ scopeId: _, ...observation }) => [observation.id, observation as Carried]));
-    const used = new Set<Fingerprint>();
-    for (const { event, from } of reconciler(all)) {
-      made.set(event.key, distinct(from.map((id) => byId.get(id))));
-      if (event.kind === "usage") for (const id of from) used.add(id);
-    }
-    const left = all.filter(({ id, time, isRequest, scopeId }) => {
-      const scope = books.usage.scopes.get(scopeId);
-      const isFact = !isRequest && scope.place === null;
-      return !used.has(id) && (isFact || (isWithin(period, time) && isInScope(scope)));
-    });
-    unused.set(source.id, distinct(left.map(({ id }) => byId.get(id))));
-  }
-  return { made, unused };
 }

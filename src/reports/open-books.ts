@@ -80,11 +80,10 @@ export function scanWarnings(books: Books, { found, unreadable, skipped }: Scan)
     warnings.push(`Skipped ${counted(skipped, "log line")} that could not be read. \`spendlog doctor\` says where.`);
   const hasLogs = found.some(({ discovery }) => discovery.folders.some(({ logs }) => logs.length > 0));
   if (!hasLogs && books.usage.isEmpty()) {
-    for (const { source, discovery } of found) {
-      const folders = discovery.folders.map(({ path }) => path).join(", ");
-      warnings.push(`No ${source.name} logs in ${folders}. If they are elsewhere, set ${source.variable}.`);
-    }
-    warnings.push("Use one of these assistants and run this again, or look around with `spendlog --demo`.");
+    warnings.push(
+      "No assistant's logs were found. `spendlog doctor` shows where it looked and how to name other places, " +
+        "and `spendlog --demo` shows made-up data.",
+    );
   }
   return warnings;
 }

@@ -1,6 +1,7 @@
-import { appendFileSync, renameSync } from "node:fs";
+import { appendFileSync, readFileSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { aiderLog, HISTORY } from "../support/aider-log.js";
 import { claudeLog } from "../support/claude-log.js";
 import { codexLog } from "../support/codex-log.js";
 import { newMachine, writeFile } from "../support/machine.js";
@@ -99,6 +100,7 @@ test("transcripts and rollouts keep their source, and count once when also found
     { format: "a Codex rollout", added: 1 },
   ]);
   expect(pipe(machine, zstd(codex.text()))).toMatchObject({ added: 0, known: 1 });
+  expect(pipe(machine, zstd(claude.text())).files).toMatchObject([{ format: "a Claude Code transcript", known: 1 }]);
   claude.save(machine.home);
   codex.write(machine.home);
   const { bySource } = machine.json(["report", ...ALL]);
@@ -106,8 +108,48 @@ test("transcripts and rollouts keep their source, and count once when also found
 });
 
 test.each([
-  ["something else", zstd(lines(CALL)), "is compressed, and is not a Codex rollout"],
+  ["something else", zstd(lines(CALL)), "is compressed.\nUnpack it"],
   ["cut short", zstd(codexLog().turn().text()).subarray(0, -20), "Cannot unpack The input"],
 ])("a compressed file that is %s is refused", (_, input, message) => {
   expect(newMachine().run(["import", "-"], { input }).stderr).toContain(message);
+});
+
+test.each(["LE", "BE"])("logs that were saved as UTF-16%s, then appended to in UTF-8, lose nothing", (order) => {
+  const wide = (text) => Buffer.from(`\ufeff${text}`, "utf16le")[order === "BE" ? "swap16" : "slice"]();
+  const launch = (day) => aiderLog().launch(`2026-03-0${day} 10:00:00`).ask("上 é", null, "0.01").text;
+  const machine = newMachine();
+  writeFile(join(machine.home, ".spendlog.toml"), '[paths]\nndjson = ["calls.ndjson"]\n');
+  const history = writeFile(join(machine.home, HISTORY), wide(launch(2)));
+  const calls = writeFile(join(machine.home, "calls.ndjson"), wide(lines(CALL)));
+  expect(totalsOf(machine)).toMatchObject({ requests: 2, cost: 0.014 });
+  for (const [day, cost] of [
+    [3, 0.028],
+    [4, 0.042],
+  ]) {
+    appendFileSync(history, launch(day));
+    appendFileSync(calls, lines(CALL));
+    expect(machine.json(["report", ...ALL])).toMatchObject({ totals: { cost }, warnings: [] });
+  }
+});
+
+test("purge blanks its calls in the library's file, and in no other", () => {
+  const machine = newMachine();
+  const call = (project, request_id) => ({ ...CALL, project, user: `${project}-user`, request_id });
+  const tracked = writeFile(join(machine.dataDir, "tracked.ndjson"), lines(call("old", "1"), call("new", "2")));
+  const other = writeFile(join(machine.home, "calls.ndjson"), lines(call("old", "3")));
+  machine.json(["import", other]);
+  machine.json(["purge", "--project", "old", "--yes"]);
+  expect(readFileSync(tracked, "utf8").trimStart()).toBe(lines(call("new", "2")));
+  expect(readFileSync(other, "utf8")).toBe(lines(call("old", "3")));
+  appendFileSync(tracked, lines(call("new", "4")));
+  expect(machine.json(["report", ...ALL])).toMatchObject({ totals: { requests: 2, cost: 0.008 }, warnings: [] });
+});
+
+test.each([
+  [["."], "it is a folder.\nName the files in it."],
+  [["-"], "The input is empty."],
+  [["-", "-"], "can be read only once"],
+  [[process.execPath], "is in no format that spendlog knows"],
+])("import %s is refused", (files, message) => {
+  expect(newMachine().run(["import", ...files])).toMatchObject({ status: 3, stderr: expect.stringContaining(message) });
 });

@@ -122,3 +122,18 @@ test("rates refresh prices later requests anew, keeps past prices, and keeps the
   });
   expect(saved()).toBe(before);
 });
+
+test("a source that is not in use is no fault, but a path that leads nowhere is", () => {
+  const machine = newMachine();
+  expect(machine.json(["report"]).warnings).toEqual([expect.stringContaining("`spendlog doctor` shows where")]);
+  const warned = () =>
+    machine.json(["doctor"]).checks.filter(({ name, status }) => status === "warn" && name !== "Rate card");
+  expect(warned()).toMatchObject([{ name: "Ledger" }]);
+  expect(diagnose(machine, "Cursor").fix).toContain('add cursor = ["FOLDER"] under [paths]');
+  machine.json(["import", "-"], { input: '{"model":"gpt-5.4"}' });
+  writeFile(join(machine.home, ".spendlog.toml"), '[paths]\naider = ["typo"]\n');
+  expect(warned()).toMatchObject([
+    { name: "Aider", places: expect.arrayContaining([expect.stringMatching(/typo: not there$/)]) },
+    { name: "Prices", detail: expect.stringContaining("no token counts for 1 request") },
+  ]);
+});

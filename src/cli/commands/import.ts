@@ -21,6 +21,8 @@ interface Imported extends Omit<ImportCounts, "diagnostics"> {
 
 export async function run(invocation: Invocation): Promise<void> {
   const { host, args } = invocation;
+  if (args.indexOf("-") !== args.lastIndexOf("-"))
+    throw new UserError("The input can be read only once.", "Give - once. Nothing was imported.");
   const warnings: string[] = [];
   const scratch = mkdtempSync(join(tmpdir(), "spendlog-"));
   try {
@@ -87,10 +89,8 @@ async function readableFile(path: string | null, copy: string, { shownAs }: Impo
 
 function cannotRead(shownAs: string, error: unknown): unknown {
   if (!/^E[A-Z]+$/.test(errorCode(error) ?? "")) return error;
-  return new UserError(
-    `Cannot read ${shownAs}: ${causeOf(error)}.`,
-    "Check the path and its permissions. Nothing was imported.",
-  );
+  const fix = errorCode(error) === "EISDIR" ? "Name the files in it." : "Check the path and its permissions.";
+  return new UserError(`Cannot read ${shownAs}: ${causeOf(error)}.`, `${fix} Nothing was imported.`);
 }
 
 function importView(files: readonly Imported[]): View {

@@ -1,11 +1,13 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
+import { trackedFile } from "../../config/settings.js";
 import { UserError } from "../../core/user-error.js";
 import { counted, listed } from "../../core/words.js";
 import { MEMORY_FOLDER } from "../../git/local/memory.js";
-import { purge } from "../../ledger/purge.js";
+import { isPurged, purge } from "../../ledger/purge.js";
 import { withWriterLock } from "../../ledger/writer-lock.js";
+import { eraseCalls } from "../../parsers/ndjson/erase.js";
 import { cost } from "../../render/figures.js";
 import { periodText, sectionSheet } from "../../render/views/parts.js";
 import { projectRows } from "../../reports/breakdowns.js";
@@ -46,7 +48,10 @@ export async function run(invocation: Invocation<{ yes?: boolean }>): Promise<vo
       () => say("Waiting for another spendlog."),
       () => purge(ledger, scopes, query.period),
     );
-    if (ledger.path !== null) rmSync(join(settings.dataDir, MEMORY_FOLDER), { recursive: true, force: true });
+    if (ledger.path !== null) {
+      rmSync(join(settings.dataDir, MEMORY_FOLDER), { recursive: true, force: true });
+      eraseCalls(trackedFile(settings.dataDir), (key) => isPurged(ledger, key));
+    }
   }
   const text = totals.requests > 0 ? `Purged ${what}.` : "No spend matches.";
   await invocation.show(report, () => ({

@@ -2,8 +2,8 @@ import type { Diagnostic } from "../../core/diagnostics.js";
 import { fingerprint } from "../../core/fingerprint.js";
 import { count, isCount, isObject, type JsonObject, object, time } from "../jsonl/fields.js";
 import { parseRecord } from "../jsonl/records.js";
+import { eachLine } from "./lines.js";
 import type { Message, MessageObservation } from "./observed.js";
-import { eachSavedLine } from "./saved-lines.js";
 
 /** The first line may be torn. */
 const LINES_SAMPLED = 5;
@@ -24,7 +24,7 @@ export function readAnalytics(path: string, isGrowing: boolean): (MessageObserva
   const records: (MessageObservation | Diagnostic)[] = [];
   const repeats = new Map<string, number>();
   let session: { id: string; total: number } | null = null;
-  eachSavedLine(path, ({ text, offset, isOpen }) => {
+  eachLine(path, ({ text, offset, isOpen }) => {
     if (!text.includes('"message_send"')) return;
     const record = parseRecord(text);
     if (!record && !(isOpen && isGrowing)) records.push({ kind: "diagnostic", code: "bad-line", offset });

@@ -5,7 +5,6 @@ import { inputHistoryBeside } from "./file-names.js";
 export const aider: Source = {
   id: "aider",
   name: "Aider",
-  variable: "paths.aider",
   parserVersion: 1,
   livesInProjects: true,
   discover: findAiderLogs,

@@ -4,7 +4,6 @@ import { findRollouts, HOME_VARIABLE } from "./discover.js";
 const ROLLOUT = {
   name: "a Codex rollout",
   mark: /"type": ?"(?:session_meta|turn_context|event_msg|response_item|token_usage_record)"|"record_type": ?"state"/,
-  compresses: true,
 };
 
 export const codex: Source = {

@@ -4,7 +4,6 @@ import { findStores } from "./discover.js";
 export const cursor: Source = {
   id: "cursor",
   name: "Cursor",
-  variable: "paths.cursor",
   parserVersion: 1,
   discover: findStores,
   companionsOf: (path) => (/\.(?:vsc)?db$/.test(path) ? [`${path}-wal`] : []),

@@ -50,6 +50,8 @@ const carried = v.variant("kind", [
     branch: v.nullable(text),
     action: v.picklist(["commit", "amend", "cherry-pick"]),
     startedAt: instant,
+    automatic: v.optional(v.boolean()),
+    undone: v.optional(v.boolean()),
   }),
   activity("pull-request", { number: count, repository: v.nullable(text), action: text, branch: v.nullable(text) }),
   activity("compaction", { trigger: v.nullable(text), tokensBefore: v.nullable(count) }),

@@ -1,14 +1,10 @@
-import { createReadStream } from "node:fs";
-import { createInterface } from "node:readline";
-import { Readable } from "node:stream";
 import { parse } from "csv-parse/sync";
-import { encodingOf } from "../../config/saved-text.js";
 import { checked } from "../../config/table-reader.js";
 import type { UsageEvent } from "../../core/events.js";
 import { fromDollars } from "../../core/money.js";
 import { UserError } from "../../core/user-error.js";
 import { sourceById } from "../registry.js";
-import { headBytesOf } from "../saved-encoding.js";
+import { savedLines } from "../saved-lines.js";
 import type { ImportBatch, Parsed } from "../source.js";
 import { type ExportedLine, exportedLine } from "./line.js";
 
@@ -17,16 +13,14 @@ const FIX = "Nothing was imported. Use the file as `spendlog export events` wrot
 
 /** Reads back NDJSON, or CSV, whose last column holds the same line. */
 export async function* readExport(path: string, shownAs: string): AsyncGenerator<ImportBatch> {
-  const waiting = new Map<string, Parsed[]>();
+  const waiting = new Map<string, { source: string; records: Parsed[]; requests: string[] }>();
   let number = 0;
   let hasBegun = false;
-  for await (const text of createInterface({
-    input: Readable.from(decoded(path)),
-    crlfDelay: Number.POSITIVE_INFINITY,
-  })) {
+  for (const saved of savedLines(path)) {
+    const text = saved.text?.trimEnd() ?? "{";
     const where = `${shownAs}, line ${++number}`;
-    // A spreadsheet may add empty rows, and a title above the header.
-    if (/^[\s,;"]*$/.test(text) || (!hasBegun && !text.includes("{"))) continue;
+    // A spreadsheet may add empty rows, and a title above the header. Files that were joined repeat the header.
+    if (/^[\s,;"]*$|spendlogRecord[\s,;"]*$/.test(text) || (!hasBegun && !text.includes("{"))) continue;
     hasBegun = true;
     const line = checked(exportedLine, contentOf(text, where), where, FIX);
     if (!sourceById(line.source))
@@ -34,17 +28,15 @@ export async function* readExport(path: string, shownAs: string): AsyncGenerator
         `${where}: the source "${line.source}" is not known.`,
         "Nothing was imported. Upgrade spendlog.",
       );
-    const records = waiting.get(line.source) ?? [];
-    waiting.set(line.source, records);
-    for (const record of recordsOf(line)) records.push(record);
-    if (records.length >= RECORDS_AT_ONCE) yield { source: line.source, records: records.splice(0) };
+    const batch = waiting.get(line.source) ?? { source: line.source, records: [], requests: [] };
+    waiting.set(line.source, batch);
+    batch.requests.push(line.id);
+    for (const record of recordsOf(line)) batch.records.push(record);
+    if (batch.records.length < RECORDS_AT_ONCE) continue;
+    waiting.delete(line.source);
+    yield batch;
   }
-  for (const [source, records] of waiting) yield { source, records };
-}
-
-async function* decoded(path: string): AsyncGenerator<string> {
-  const decoder = new TextDecoder(encodingOf(headBytesOf(path)));
-  for await (const chunk of createReadStream(path)) yield decoder.decode(chunk, { stream: true });
+  yield* waiting.values();
 }
 
 function contentOf(text: string, where: string): unknown {

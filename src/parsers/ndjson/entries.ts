@@ -1,7 +1,7 @@
 import type { JsonObject } from "../jsonl/fields.js";
 import { MAX_LINE_BYTES } from "../jsonl/lines.js";
 import { parseRecord } from "../jsonl/records.js";
-import type { SavedLine } from "./saved-lines.js";
+import type { SavedLine } from "../saved-lines.js";
 
 /** A JSON object in a file, or something that should have been one. */
 export interface Entry {

@@ -119,3 +119,12 @@ export function amountIn(field: Field, unit: RegExp, most: number): number | und
   if (typeof value === "number" && value >= 0 && value <= most) return value;
   throw refusal(field, `is not a plain number from 0 to ${most}`, "Write it as a JSON number, such as 1234.5.");
 }
+
+export function attempt<Value>(read: () => Value): Value | Refusal {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof Refusal) return error;
+    throw error;
+  }
+}

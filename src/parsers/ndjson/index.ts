@@ -9,7 +9,6 @@ const LOG_NAME = /\.(?:ndjson|jsonl)(?:[._-]\d[\d._T-]*)?$/i;
 export const ndjson: Source = {
   id: "ndjson",
   name: "NDJSON",
-  variable: "paths.ndjson",
   parserVersion: 1,
   discover: (_host, { paths }) => discover(paths),
   loadReader: async () => (await import("./reader.js")).followLog,

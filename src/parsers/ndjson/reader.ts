@@ -3,13 +3,13 @@ import type { Diagnostic } from "../../core/diagnostics.js";
 import type { Fingerprint } from "../../core/events.js";
 import { UserError } from "../../core/user-error.js";
 import { sealOf } from "../jsonl/reader.js";
-import { headBytesOf, headOf } from "../saved-encoding.js";
+import { headOf } from "../saved-encoding.js";
+import { savedLines } from "../saved-lines.js";
 import type { Checkpoint, ImportFormat, LogReader, Passage } from "../source.js";
 import { type Entry, EntryFinder, holdsRecords } from "./entries.js";
 import { Batch, requestIn } from "./events.js";
-import { Refusal } from "./fields.js";
+import { attempt, Refusal } from "./fields.js";
 import { digestOf, keyOfCall, Repeats, type SavedRepeats } from "./identity.js";
-import { savedLines } from "./saved-lines.js";
 
 const EVENTS_A_PASSAGE = 20_000;
 
@@ -69,7 +69,7 @@ function* passagesOf(path: string, from: Checkpoint | null, stop: OnRefusal | nu
       return made;
     }
 
-    for (const line of savedLines(file, headBytesOf(path), start)) {
+    for (const line of savedLines(path, start)) {
       const entries = [...finder.take(line)];
       // A last line that is not whole objects is still being written.
       const isWhole = entries.length > 0 && entries.every(({ record }) => typeof record !== "string");
@@ -85,24 +85,10 @@ function* passagesOf(path: string, from: Checkpoint | null, stop: OnRefusal | nu
   }
 }
 
-function attempt<Value>(read: () => Value): Value | Refusal {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof Refusal) return error;
-    throw error;
-  }
-}
-
 function* digestsBefore(path: string, end: number): Generator<Fingerprint> {
-  const file = openSync(path, "r");
-  try {
-    const finder = new EntryFinder("", true);
-    for (const line of savedLines(file, headBytesOf(path), 0)) {
-      if (line.offset >= end) return;
-      for (const { record } of finder.take(line)) if (typeof record !== "string") yield digestOf(record);
-    }
-  } finally {
-    closeSync(file);
+  const finder = new EntryFinder("", true);
+  for (const line of savedLines(path)) {
+    if (line.offset >= end) return;
+    for (const { record } of finder.take(line)) if (typeof record !== "string") yield digestOf(record);
   }
 }

@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import { countWhile, groupBy } from "../../../core/collections.js";
 import type { Fingerprint } from "../../../core/events.js";
-import { eachSavedLine } from "../saved-lines.js";
+import { eachLine } from "../lines.js";
 import { localTime } from "./launch.js";
 import { openingOf } from "./prompts.js";
 
@@ -49,7 +49,7 @@ export class InputTimes {
 
   private read(path: string): void {
     let time: number | null = null;
-    eachSavedLine(path, ({ text, isLegacy }) => {
+    eachLine(path, ({ text, isLegacy }) => {
       if (text.startsWith("# ")) time = localTime(text.slice(2));
       const typed = text.startsWith("+") ? text.slice(1).trim() : "";
       // A brace on a line of its own opens a prompt of several lines.

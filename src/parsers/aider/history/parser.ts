@@ -1,8 +1,8 @@
 import type { Diagnostic, DiagnosticCode } from "../../../core/diagnostics.js";
 import type { Fingerprint } from "../../../core/events.js";
 import { fingerprint } from "../../../core/fingerprint.js";
+import { eachLine, type Line } from "../lines.js";
 import type { Action, Printed } from "../observed.js";
-import { eachSavedLine, type SavedLine } from "../saved-lines.js";
 import { ActionReader, earlyUndoIn, failureIn, limitIn, withCauseIn } from "./actions.js";
 import { readBanner } from "./banner.js";
 import { type Launch, launchThatPrinted, localTime, newLaunch } from "./launch.js";
@@ -31,7 +31,7 @@ export function parseHistory(path: string, isGrowing: boolean): History {
   const spenders: Launch[] = [];
   const diagnostics: Diagnostic[] = [];
   const headers = new Map<string, number>();
-  const report = (code: DiagnosticCode, { offset, isOpen }: Pick<SavedLine, "offset" | "isOpen">) => {
+  const report = (code: DiagnosticCode, { offset, isOpen }: Pick<Line, "offset" | "isOpen">) => {
     if (!isOpen || !isGrowing) diagnostics.push({ kind: "diagnostic", code, offset });
   };
   const start = (header: string, offset: number) => {
@@ -46,7 +46,7 @@ export function parseHistory(path: string, isGrowing: boolean): History {
   };
   // A file that was trimmed may begin in the middle of a launch.
   let parser = start("", 0);
-  eachSavedLine(path, (line) => {
+  eachLine(path, (line) => {
     const [, day, clock] = HEADER.exec(line.text) ?? [];
     if (day === undefined) return parser.take(line);
     parser.end();
@@ -73,13 +73,13 @@ class LaunchParser {
   constructor(
     private readonly launch: Launch,
     private readonly spenders: Launch[],
-    private readonly report: (code: DiagnosticCode, line: Pick<SavedLine, "offset" | "isOpen">) => void,
+    private readonly report: (code: DiagnosticCode, line: Pick<Line, "offset" | "isOpen">) => void,
   ) {
     this.owner = launch;
     this.anchor = launch.id;
   }
 
-  take(line: SavedLine): void {
+  take(line: Line): void {
     const text = line.text.trimEnd();
     if (this.uncosted) {
       const isCost = text.startsWith("Cost: ");
@@ -124,7 +124,7 @@ class LaunchParser {
     if (!this.repliesEndInUsage()) this.act(earlyUndoIn(text));
   }
 
-  private output(output: string, line: SavedLine): void {
+  private output(output: string, line: Line): void {
     const { dialogue, launch } = this;
     // Until its usage line, a reply may be quoting anything.
     const isQuoted = dialogue.isInReply() && this.repliesEndInUsage();
@@ -145,7 +145,7 @@ class LaunchParser {
     dialogue.sawOutput(output);
   }
 
-  private aftermath(output: string, line: SavedLine): void {
+  private aftermath(output: string, line: Line): void {
     const action = this.actions.actionIn(output) ?? limitIn(output);
     const last = this.launch.steps.at(-1);
     if (!this.act(action) && last?.type === "observed" && last.detail.type === "action")

@@ -1,7 +1,7 @@
 import type { Fingerprint } from "../../../core/events.js";
 import { fingerprint } from "../../../core/fingerprint.js";
 import { promptSummary } from "../../tool-text.js";
-import type { SavedLine } from "../saved-lines.js";
+import type { Line } from "../lines.js";
 
 /** Something the user typed, without its text. */
 export interface Prompt {
@@ -15,7 +15,7 @@ export interface Prompt {
 
 /** Consecutive "#### " lines. */
 export interface Block {
-  readonly first: SavedLine;
+  readonly first: Line;
   readonly lines: string[];
 }
 
