@@ -27,7 +27,7 @@ if (!existsSync(join(shared, "corpus"))) {
 function printSample(findings, seed) {
   const rank = ({ id }) => createHash("sha256").update(`${seed} ${id}`).digest("hex");
   for (const [pattern, { right, wrong, tuning }] of Object.entries(patterns)) {
-    const judged = new Set([...right, ...wrong, ...tuning.right, ...tuning.wrong]);
+    const judged = new Set([...right, ...wrong, ...tuning.seen, ...tuning.wrong]);
     const fresh = findings.filter((finding) => finding.pattern === pattern && !judged.has(finding.id));
     for (const finding of fresh.sort((a, b) => (rank(a) < rank(b) ? -1 : 1)).slice(0, SAMPLE_SIZE)) {
       console.log(

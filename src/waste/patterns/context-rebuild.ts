@@ -32,23 +32,23 @@ export const contextRebuild: Detector<"context-rebuild"> = {
         const [from, to] = [modelOf(last), modelOf(step)];
         const claims = [{ step, change: "cached", tokens } as const];
         const resent = `${withCommas(tokens)} tokens of context were paid for again`;
-        if (idleMinutes >= lifetime) {
+        const isNewTurn = last.request.turn !== step.request.turn;
+        // Within a turn it is the client that calls on another model, as an advisor or a fallback.
+        if (from !== to && isNewTurn) {
+          found.push({
+            claims,
+            evidence: { cause: "model-switch", tokens, idleMinutes: Math.round(idleMinutes), from, to },
+            summary: `After ${idleMinutes >= lifetime ? "a pause and " : ""}a switch from ${from} to ${to}, ${resent}.`,
+            suggestion: "Choose the model when a session starts, or run /compact before switching.",
+          });
+        } else if (from === to && idleMinutes >= lifetime) {
           found.push({
             claims,
             evidence: { cause: "pause", tokens, idleMinutes: Math.round(idleMinutes) },
             summary: `The cache expired in a pause of ${timeSpan(idleMinutes)}, and ${resent}.`,
-            suggestion:
-              last.request.turn === step.request.turn
-                ? "Allow routine commands in advance, and run slow ones in the background."
-                : "Run /compact before a break, or start a new session after it.",
-          });
-        } else if (from !== to && last.request.turn !== step.request.turn) {
-          // Within a turn it is the client that calls on another model, as an advisor or a fallback.
-          found.push({
-            claims,
-            evidence: { cause: "model-switch", tokens, from, to },
-            summary: `After a switch from ${from} to ${to}, ${resent}.`,
-            suggestion: "Choose the model when a session starts, or run /compact before switching.",
+            suggestion: isNewTurn
+              ? "Run /compact before a break, or start a new session after it."
+              : "Allow routine commands in advance, and run slow ones in the background.",
           });
         }
       }
