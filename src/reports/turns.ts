@@ -119,7 +119,9 @@ export function turnsOf({ pricer }: Books, { spends, tools, prompts, textOf }: T
   for (const [thread, own] of threads) {
     if (thread === null) continue;
     if (turns.length === 0) turns.push({ start: 0, own: [], subagents: [] });
-    turns[Math.max(0, countWhile(turns, ({ start }) => start <= timeOf(own[0] as Shares)) - 1)]?.subagents.push(own);
+    // A subagent can be given more work many turns after it began.
+    const turnOf = (shares: Shares) => Math.max(0, countWhile(turns, ({ start }) => start <= timeOf(shares)) - 1);
+    for (const [index, stint] of groupBy(own, turnOf)) turns[index]?.subagents.push(stint);
   }
   return turns.map(({ own, subagents }, index) => {
     const [opening] = own;

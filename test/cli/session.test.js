@@ -89,3 +89,14 @@ test("report --by agent and tool", () => {
   });
   expect(rows.reduce((sum, { requests }) => sum + requests, 0)).toBe(7);
 });
+
+test("a subagent's later work goes to the turn that it was done in, and a new day is named", () => {
+  const machine = newMachine();
+  const log = haikuLog({ session: "long" }).prompt("Look");
+  log.subagent({ type: "Explore", ...DOLLAR }, (agent) => agent.reply(DOLLAR).at("2026-06-02T09:02:00Z").reply(DOLLAR));
+  // The call that started it returned at once.
+  log.records.at(-1).timestamp = "2026-06-01T10:01:00.000Z";
+  log.at("2026-06-02T09:00:00Z").prompt("Look again").reply(DOLLAR).save(machine.home);
+  expect(machine.json(["session", "long"]).turns).toMatchObject([{ cost: 2 }, { cost: 2 }]);
+  expect(machine.run(["session", "long"]).stdout).toMatch(/ 3m of it in turns.*09:00 +2026-06-02: reply .*█/s);
+});

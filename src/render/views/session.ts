@@ -36,20 +36,22 @@ function callText({ name, path, outcome }: ToolCall): string {
 }
 
 function callsText({ tools }: RequestStep): string {
-  return tools.map(callText).join(", ") || "reply";
+  return tally(tools, callText);
+}
+
+function tally(calls: readonly ToolCall[], textOf: (call: ToolCall) => string): string {
+  const groups = [...groupBy(calls, textOf)].sort((a, b) => b[1].length - a[1].length);
+  return groups.map(([text, { length }]) => (length > 1 ? `${length} ${text}` : text)).join(", ") || "reply";
 }
 
 function toolTally(requests: readonly RequestStep[]): string {
-  const byName = [
-    ...groupBy(
-      requests.flatMap(({ tools }) => tools),
-      ({ name }) => name,
-    ),
-  ].sort((a, b) => b[1].length - a[1].length);
-  return byName.map(([name, calls]) => (calls.length > 1 ? `${calls.length} ${name}` : name)).join(", ") || "reply";
+  return tally(
+    requests.flatMap(({ tools }) => tools),
+    ({ name }) => name,
+  );
 }
 
-function linesOf(turn: Turn, everyStep: boolean): Line[] {
+function linesOf(turn: Turn, everyStep: boolean, newDay?: string | false | null): Line[] {
   // A slash command is logged as markup.
   const text = turn.prompt?.text
     ?.replace(/<command-message>.*?<\/command-message>|<\/?command-\w+>/gs, " ")
@@ -65,21 +67,29 @@ function linesOf(turn: Turn, everyStep: boolean): Line[] {
     ...step.steps.flatMap((inner) => request(inner, "│ ├ ")),
   ];
   return [
-    { step: turn, turn, label: heading },
+    { step: turn, turn, label: newDay ? `${newDay}: ${heading}` : heading },
     ...turn.steps.flatMap((step) => (step.kind === "request" ? request(step, "├ ") : subagent(step))),
   ];
 }
 
+/** The session's working time up to a moment. A tool call can outlast its turn, so turns may overlap. */
+function workedBy(turns: readonly Turn[], moment = Number.POSITIVE_INFINITY): number {
+  let [worked, reached] = [0, Number.NEGATIVE_INFINITY];
+  for (const { startedAt, endedAt } of turns) {
+    const end = Math.min(moment, msOf(endedAt));
+    if (startedAt === null || end <= reached) continue;
+    worked += Math.max(0, end - Math.max(reached, msOf(startedAt)));
+    reached = end;
+  }
+  return worked;
+}
+
 /** Where a step lies in the session's working time. Pauses between turns are left out. */
 function tracker(turns: readonly Turn[]): (line: Line) => string {
-  let total = 0;
-  const offsets = turns.map((turn) => {
-    total += lengthOf(turn);
-    return total - lengthOf(turn);
-  });
+  const total = workedBy(turns);
   return ({ step, turn }) => {
     if (step.startedAt === null || total === 0) return "";
-    const start = (offsets[turn.number - 1] ?? 0) + msOf(step.startedAt) - msOf(turn.startedAt);
+    const start = workedBy(turns, msOf(step.startedAt));
     const from = Math.min(TRACK_WIDTH - 1, Math.floor((start / total) * TRACK_WIDTH));
     const width = Math.min(TRACK_WIDTH - from, Math.round((lengthOf(step) / total) * TRACK_WIDTH));
     return " ".repeat(from) + ((step === turn ? "█" : "▒").repeat(width) || "▏");
@@ -99,6 +109,9 @@ export function sessionView(report: SessionReport, calendar: Calendar, allSteps:
   const shownFindings = allSteps ? findings.length : FEW_FINDINGS;
   const everyStep = allSteps || totals.requests <= FEW_REQUESTS;
   const clock = (iso: string | null) => (iso ? calendar.clockOf(msOf(iso)) : "");
+  // A column of dates would leave no room for the bars.
+  const days = turns.map(({ startedAt }) => startedAt && calendar.dayOf(msOf(startedAt)));
+  const newDay = ({ number }: Turn) => number > 1 && days[number - 1] !== days[number - 2] && days[number - 1];
   const hasText = turns.some(({ prompt }) => prompt?.text);
   const blocks = (): (Block | false)[] => [
     {
@@ -121,13 +134,13 @@ export function sessionView(report: SessionReport, calendar: Calendar, allSteps:
         ],
         [
           "Time",
-          `${localTime(report.startedAt, calendar)} to ${localTime(report.endedAt, calendar)}, ${duration(turns.reduce((sum, turn) => sum + lengthOf(turn), 0))} of it in turns`,
+          `${localTime(report.startedAt, calendar)} to ${localTime(report.endedAt, calendar)}, ${duration(workedBy(turns))} of it in turns`,
         ],
         ["Context", growthOf(report)],
       ],
     },
     tableOf(
-      turns.flatMap((turn) => linesOf(turn, everyStep)),
+      turns.flatMap((turn) => linesOf(turn, everyStep, newDay(turn))),
       [
         { title: "#", align: "right", cell: ({ step, turn }) => (step === turn ? String(turn.number) : "") },
         { title: "Time", cell: ({ step }) => clock(step.startedAt) },
