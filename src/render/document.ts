@@ -6,6 +6,8 @@ export type Tone = "good" | "warning" | "bad" | "quiet";
 export interface Styled {
   readonly text: string;
   readonly tone: Tone;
+  /** A command to paste, which a line break would spoil. */
+  readonly unbroken?: boolean;
 }
 
 export type Text = string | Styled;

@@ -31,7 +31,10 @@ function painter(text: Text, chalk: ChalkInstance): (line: string) => string {
 }
 
 function wrapped(text: Text, width: number, chalk: ChalkInstance): string[] {
-  return wrap(plainText(textOf(text)), width).map((line) => painter(text, chalk)(line));
+  const plain = plainText(textOf(text));
+  return (typeof text !== "string" && text.unbroken ? [plain] : wrap(plain, width)).map((line) =>
+    painter(text, chalk)(line),
+  );
 }
 
 function linesOf(block: Block, width: number, chalk: ChalkInstance): string[] {

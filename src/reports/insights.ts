@@ -22,7 +22,8 @@ const RANKS: Record<Insight["meaning"], number> = {
   saved: 3,
 };
 
-export async function insights(books: Books, query: Query): Promise<Insights> {
+/** `carried` are further arguments that each next command needs to see the same figures. */
+export async function insights(books: Books, query: Query, carried: readonly string[] = []): Promise<Insights> {
   const spends = await spendIn(books, ownOnly(query));
   const least = LEAST_SHARE * totalsOf(spends).cost;
   const found = [
@@ -31,7 +32,7 @@ export async function insights(books: Books, query: Query): Promise<Insights> {
   ]
     .filter(({ dollars }) => dollars === null || dollars > least)
     .sort((a, b) => RANKS[a.meaning] - RANKS[b.meaning] || (b.dollars ?? 0) - (a.dollars ?? 0));
-  const listed = found.map(({ next, ...insight }) => ({ ...insight, command: commandOf(next, query) }));
+  const listed = found.map(({ next, ...insight }) => ({ ...insight, command: commandOf(next, query, carried) }));
   return reportOf(books, query.period, spends, { insights: listed });
 }
 
@@ -55,7 +56,7 @@ function wasteInsights(findings: readonly Finding[]): Insight[] {
 }
 
 /** It covers the same period and filters, and is safe to paste into a shell. */
-function commandOf(next: readonly string[], { period, filter }: Query): string {
+function commandOf(next: readonly string[], { period, filter }: Query, carried: readonly string[]): string {
   const flags = (name: string, values: readonly (string | null)[]) =>
     next.includes(name) && next[0] !== "whatif" ? [] : values.flatMap((value) => (value === null ? [] : [name, value]));
   const days =
@@ -74,6 +75,6 @@ function commandOf(next: readonly string[], { period, filter }: Query): string {
       filter.tags.map((tag) => tag.join("=")),
     ),
   ];
-  const words = ["spendlog", ...next, ...(next[0] === "doctor" || next[0] === "session" ? [] : scope)];
+  const words = ["spendlog", ...next, ...(next[0] === "doctor" || next[0] === "session" ? [] : scope), ...carried];
   return words.map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`)).join(" ");
 }

@@ -1,9 +1,10 @@
 import { distinct, groupBy, memoized } from "../core/collections.js";
-import { toDollars } from "../core/money.js";
-import { NO_TOKENS, promptTokens } from "../core/tokens.js";
+import { divideRounded, toDollars } from "../core/money.js";
+import { NO_TOKENS, promptTokens, type Tokens } from "../core/tokens.js";
 import { UserError } from "../core/user-error.js";
 import { counted, listed } from "../core/words.js";
 import type { StoredService } from "../ledger/read/usage.js";
+import { price } from "../pricing/pricer.js";
 import type { Books, Query } from "./books.js";
 import { type Report, reportOf } from "./envelope.js";
 import { modelTest } from "./filter.js";
@@ -47,8 +48,8 @@ export function repriced(books: Books, spends: readonly Spend[], { swaps = [], t
   const serviceFor = memoized((service: StoredService): StoredService => {
     const model = tests.find(({ applies }) => applies(service.model))?.to;
     // The provider's way of spelling names does not apply to another vendor's model.
-    const swapped =
-      model === undefined ? service : { ...service, model, provider: null, modelGrade: "estimated" as const };
+    const isSame = model === undefined || pricer.modelName(model) === pricer.modelName(service.model);
+    const swapped = isSame ? service : { ...service, model, provider: null, modelGrade: "estimated" as const };
     return tier === undefined || tier === service.speed || !hasTier(swapped.model)
       ? swapped
       : { ...swapped, speed: tier, tierGrade: "estimated" };
@@ -62,27 +63,22 @@ export function repriced(books: Books, spends: readonly Spend[], { swaps = [], t
     const tariffAt = (prompt: number) => pricer.tariff(service, usage.time, prompt);
     if (tariffAt(usage.smallestPrompt) !== tariffAt(usage.largestPrompt))
       return singleRequests(books, [before]).flatMap(reprice);
-    const uncached = {
-      ...NO_TOKENS,
-      input: promptTokens(before.tokens),
-      output: before.tokens.output,
-      reasoning: before.tokens.reasoning,
-    };
-    // A share of a request keeps the whole one's prompt size, which picks the rate. Fees go with the share that counts it.
-    const webSearches = before.requests > 0 ? usage.webSearches : 0;
-    const after = priced(pricer, {
-      ...usage,
-      service,
-      requests: before.requests,
-      tokens: noCache ? uncached : before.tokens,
-      webSearches,
-      statedCost: null,
-    });
-    if (!after.tariff) return [{ before, after: before, isUnrated: true }];
-    return [{ before, after }];
+    const counts = (tokens: Tokens) => (noCache ? uncached(tokens) : tokens);
+    const whole = priced(pricer, { ...usage, service, tokens: counts(usage.tokens), statedCost: null });
+    if (!whole.tariff) return [{ before, after: before, isUnrated: true }];
+    if (before.tokens === usage.tokens) return [{ before, after: whole }];
+    // A share of a request is the same share of its new cost, fees included.
+    const was = priced(pricer, usage).cost;
+    const tokens = counts(before.tokens);
+    const cost = was === 0n ? price(whole.tariff, tokens, 0).cost : divideRounded(whole.cost * before.cost, was);
+    return [{ before, after: { ...whole, cost, tokens, requests: before.requests } }];
   }
 
   return spends.flatMap(reprice);
+}
+
+function uncached(tokens: Tokens): Tokens {
+  return { ...NO_TOKENS, input: promptTokens(tokens), output: tokens.output, reasoning: tokens.reasoning };
 }
 
 export function compared(repricings: readonly Repricing[]): Comparison {
@@ -120,7 +116,7 @@ export async function whatif(books: Books, query: Query, scenario: Scenario): Pr
   const assumptions = [
     "The same requests with the same token counts, at the rates in force at the time.",
     swaps.length > 0 &&
-      "Another model would split the text into other tokens, cache differently, and need more or fewer turns. None of that is known.",
+      "Another model would split the text into other tokens, cache differently, and need more or fewer turns. None of that is known. One that was not out yet takes its first rates.",
     tier !== undefined && `Every request could have run in the ${tier} tier.`,
     untiered.length > 0 && `No ${tier} rate is published for ${listed(untiered)}, so the tier changes nothing there.`,
     noCache && "Every cache read and write is priced as plain input.",

@@ -46,3 +46,10 @@ test("what is unknown comes first, then savings by size", () => {
   const [, ...args] = find(insights, "newer-model").command.split(" ");
   expect(machine.json(args).difference).toBe(-0.26);
 });
+
+test("a next command stays on one line, and sees the same data in the same zone", () => {
+  const { stdout } = fiveDays(newMachine(), 6).run(["insights", "--period", "all", "--timezone", "Pacific/Kiritimati"]);
+  expect(stdout).toContain("spendlog sessions --since 2026-06-06 --until 2026-06-06 --timezone Pacific/Kiritimati\n");
+  const { insights } = newMachine().json(["insights", "--demo"]);
+  expect(new Set(insights.map(({ command }) => command.split(" ").at(-1)))).toEqual(new Set(["--demo"]));
+});

@@ -61,3 +61,28 @@ test.each([
     stderr: expect.stringContaining(message),
   });
 });
+
+test("a swap to the same model changes nothing", () => {
+  const report = whatif(machineWithOpus(), "--model", "opus=claude-opus-4-8");
+  expect(report.whatif).toEqual(report.totals);
+});
+
+test("a request split between branches takes its share of the search fees to each", () => {
+  const machine = newMachine();
+  const repo = machine.repository("shop");
+  repo.commit("Start", { a: "" }, "2026-05-30T09:00:00Z");
+  const outputs = ["one", "two"].map((branch) => {
+    repo.git(["checkout", "-qb", branch, "main"]);
+    return repo.commit(`Add ${branch}`, { [branch]: "a\n" }, "2026-06-01T10:00:05Z").output;
+  });
+  // $1, and $1 for a hundred searches.
+  haikuLog({ cwd: repo.path })
+    .prompt("Commit both")
+    .bash("git commit -m one; git commit -m two", outputs.join("\n"), {
+      ...DOLLAR,
+      usage: { server_tool_use: { web_search_requests: 100 } },
+    })
+    .save(machine.home);
+  for (const branch of ["one", "two"])
+    expect(whatif(machine, "--no-cache", "--branch", branch)).toMatchObject({ totals: { cost: 1 }, difference: 0 });
+});
