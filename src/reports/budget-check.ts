@@ -7,7 +7,8 @@ import { ALL_TIME, type Period } from "../core/period.js";
 import { UserError } from "../core/user-error.js";
 import { counted, listed } from "../core/words.js";
 import type { Books, Query } from "./books.js";
-import { budgetTest, type Charged, chargedToDate, scopeDimensions } from "./budget-spend.js";
+import { warnOfBlindSpots } from "./budget-blind-spots.js";
+import { budgetTest, type Charged, chargedToDate, spendEver } from "./budget-spend.js";
 import { DIMENSIONS } from "./dimensions.js";
 import { type Report, reportOf } from "./envelope.js";
 import { type Spend, spendIn } from "./spend.js";
@@ -73,6 +74,7 @@ export async function budgetCheck(books: Books, query: Query, choice: CheckChoic
   if (unknown && !choice.allowEmpty)
     throw new UserError(unknown.message, `${unknown.fix} To let this pass, add --allow-empty.`);
   if (unknown) books.warnings.add(`Nothing was judged. ${unknown.message}`);
+  else await warnOfBlindSpots(books, query, charged);
 
   const rows = unknown ? [] : charged.map(budgetRow);
   const status = worstOf(rows.map((row) => row.status));
@@ -80,7 +82,13 @@ export async function budgetCheck(books: Books, query: Query, choice: CheckChoic
   // A breach stands, whatever the rest cost.
   if (choice.strict && status !== "breach") refuseUnpriced(books, spends);
   const notJudged = all.filter((budget) => !budgets.includes(budget)).map(({ name }) => name);
-  return reportOf(books, period, spends, { status, pr, range, empty: unknown !== null, budgets: rows, notJudged });
+  return reportOf(
+    books,
+    period,
+    spends,
+    { status, pr, range, empty: unknown !== null, budgets: rows, notJudged },
+    false,
+  );
 }
 
 export function budgetRow({ budget, spends, window }: Charged): BudgetRow {
@@ -95,7 +103,7 @@ export function budgetRow({ budget, spends, window }: Charged): BudgetRow {
 
 /** What any of the budgets counts, once. */
 export function spendsOf(charged: readonly Charged[]): Spend[] {
-  return distinct(charged.flatMap(({ spends }) => spends));
+  return distinct(charged.flatMap(({ spends, unweighed = [] }) => [...spends, ...unweighed]));
 }
 
 function noBudget(all: readonly Budget[], isWork: boolean): UserError {
@@ -111,11 +119,7 @@ async function toDate(books: Books, query: Query, budgets: readonly Budget[]): P
   if (undated > 0) books.warnings.add(`No day, week or month holds ${counted(undated, "undated request")}.`);
   if (charged.some(({ spends }) => spends.length > 0)) return { period, charged, unknown: null };
   // A quiet day is a true $0, but only where spend has been seen before.
-  const ever = await spendIn(books, {
-    period: { ...ALL_TIME, undated: false },
-    filter: query.filter,
-    apart: scopeDimensions(budgets),
-  });
+  const ever = await spendEver(books, query, budgets);
   const isKnown = budgets.some((budget) =>
     budget.limit === 0 ? ever.length > 0 : ever.some(budgetTest(books, budget)),
   );

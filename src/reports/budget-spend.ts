@@ -3,7 +3,7 @@ import { type Window, windowOf } from "../budget/windows.js";
 import type { Budget } from "../config/budgets.js";
 import type { Day } from "../core/calendar.js";
 import { distinct, groupBy } from "../core/collections.js";
-import { isWithin, type Period, periodOfDays } from "../core/period.js";
+import { ALL_TIME, isWithin, type Period, periodOfDays } from "../core/period.js";
 import type { StoredScope } from "../ledger/read/scopes.js";
 import type { Books, Query } from "./books.js";
 import { projectsMeant, usageTest } from "./filter.js";
@@ -17,6 +17,8 @@ export interface Charged {
   readonly spends: readonly Spend[];
   /** Null for a session or a pull request. */
   readonly window: Window | null;
+  /** The unpriced spend of the other sessions, any of which may really be the heaviest. */
+  readonly unweighed?: readonly Spend[];
 }
 
 /** Today, or the earlier day on which the query ends. */
@@ -92,15 +94,16 @@ export async function chargedToDate(
     const window = windowFor(budget);
     const own = spends.filter(budgetTest(books, budget));
     if (window) return { budget, window, spends: within(from(window.since), own) };
-    const groups = [...groupBy(own, (spend) => spend.usage.scope.sessionKey)].filter(([key]) => active.has(key));
-    return {
-      budget,
-      window,
-      spends: heaviest(
-        groups.map(([, group]) => group),
-        budget.unit,
-      ),
-    };
+    const sessionOf = (spend: Spend) => spend.usage.scope.sessionKey;
+    const groups = [...groupBy(own, sessionOf)].filter(([key]) => active.has(key)).map(([, group]) => group);
+    const most = heaviest(groups, budget.unit);
+    const others = groups.filter((group) => group !== most).flat();
+    return { budget, window, spends: most, unweighed: others.filter(({ priceGrade }) => priceGrade === "unsupported") };
   });
   return { period, charged };
+}
+
+/** All the dated spend that the filters allow, at any time. */
+export function spendEver(books: Books, { filter }: Query, budgets: readonly Budget[]): Promise<Spend[]> {
+  return spendIn(books, { period: { ...ALL_TIME, undated: false }, filter, apart: scopeDimensions(budgets) });
 }

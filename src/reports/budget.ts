@@ -3,6 +3,7 @@ import { amountOf, type BudgetStatus, worstOf } from "../budget/verdict.js";
 import type { Day } from "../core/calendar.js";
 import { fromDollars, toDollars } from "../core/money.js";
 import type { Books, Query } from "./books.js";
+import { warnOfBlindSpots } from "./budget-blind-spots.js";
 import { type BudgetRow, budgetRow, spendsOf } from "./budget-check.js";
 import { recentSpend } from "./budget-history.js";
 import { budgetTest, chargedToDate } from "./budget-spend.js";
@@ -31,6 +32,7 @@ export async function budgets(books: Books, query: Query): Promise<Budgets> {
     query,
     all.filter(({ span }) => span !== "pr"),
   );
+  await warnOfBlindSpots(books, query, charged);
   const recent = await recentSpend(books, query);
   const rows = charged.map((each): ProjectedRow => {
     const { budget, window, spends } = each;
@@ -50,11 +52,17 @@ export async function budgets(books: Books, query: Query): Promise<Budgets> {
   });
   const overall = recent.historyOf("usd");
   const { method, historyDays } = project(overall, overall.today);
-  return reportOf(books, period, spendsOf(charged), {
-    status: worstOf(rows.map(({ status }) => status)),
-    method,
-    historyDays,
-    budgets: rows,
-    prBudgets: all.filter(({ span }) => span === "pr").map(({ name, limit, unit }) => ({ name, limit, unit })),
-  });
+  return reportOf(
+    books,
+    period,
+    spendsOf(charged),
+    {
+      status: worstOf(rows.map(({ status }) => status)),
+      method,
+      historyDays,
+      budgets: rows,
+      prBudgets: all.filter(({ span }) => span === "pr").map(({ name, limit, unit }) => ({ name, limit, unit })),
+    },
+    false,
+  );
 }

@@ -24,7 +24,13 @@ export interface Report {
 }
 
 /** `spends` are what the totals cover. Call it last, so that it has every warning. */
-export function reportOf<Body>(books: Books, period: Period, spends: readonly Spend[], body: Body): Report & Body {
+export function reportOf<Body>(
+  books: Books,
+  period: Period,
+  spends: readonly Spend[],
+  body: Body,
+  takesPeriod = true,
+): Report & Body {
   const { label, since, until } = period;
   return {
     schemaVersion: 1,
@@ -35,7 +41,7 @@ export function reportOf<Body>(books: Books, period: Period, spends: readonly Sp
       ...books.warnings,
       ...unpricedWarning(books, spends),
       ...uncountedWarnings(spends),
-      ...olderSpendHint(books, period, spends),
+      ...(takesPeriod ? olderSpendHint(books, period, spends) : []),
     ],
   };
 }

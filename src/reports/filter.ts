@@ -51,6 +51,11 @@ export function modelsTest(books: Books, models: readonly string[]): (spelling: 
   return (spelling) => tests.length === 0 || tests.some((test) => test(spelling));
 }
 
+export function isFiltered(filter: Omit<Filter, "branches"> & Partial<Filter>): boolean {
+  const { projects, sources, models, branches = [], users, tags } = filter;
+  return [projects, sources, models, branches, users, tags].some((wanted) => wanted.length > 0);
+}
+
 export function allows(wanted: readonly string[], value: string): boolean {
   return wanted.length === 0 || wanted.includes(value);
 }

@@ -5,9 +5,11 @@ import { fromDollars, type Money, toDollars } from "../core/money.js";
 import { isWithin, periodOfDays } from "../core/period.js";
 import { counted } from "../core/words.js";
 import type { Books, Query } from "./books.js";
+import { warnIfStale } from "./budget-blind-spots.js";
 import { recentSpend } from "./budget-history.js";
 import { DIMENSIONS } from "./dimensions.js";
 import { type Report, reportOf } from "./envelope.js";
+import { isFiltered } from "./filter.js";
 import { costOf, type KeyedRow, totalsOf } from "./totals.js";
 
 export interface ForecastDay extends KeyedRow {
@@ -24,7 +26,7 @@ export interface Forecast extends Report {
   readonly projected: number | null;
   readonly low: number | null;
   readonly high: number | null;
-  /** The general monthly budget. */
+  /** The general monthly budget. Null under a filter. */
   readonly budget: { readonly limit: number; readonly runsOutOn: Day | null } | null;
   readonly days: readonly ForecastDay[];
 }
@@ -47,15 +49,24 @@ export async function forecast(books: Books, query: Query): Promise<Forecast> {
   );
   const { method, historyDays, expected, range } = projection;
   const atEnd = (toCome: Money | null = null) => (toCome === null ? null : toDollars(costOf(spends) + toCome));
-  const limit = all.find(({ name }) => name === "monthly")?.limit;
+  // A part of the spend cannot say whether a limit on all of it will last.
+  const limit = isFiltered(query.filter) ? undefined : all.find(({ name }) => name === "monthly")?.limit;
+  warnIfStale(books, history.today);
   const dayOf = DIMENSIONS.day.keyOf(books);
-  return reportOf(books, period, spends, {
-    ...{ cycle, method, historyDays, projected: atEnd(expected), low: atEnd(range?.low), high: atEnd(range?.high) },
-    budget: limit === undefined ? null : { limit, runsOutOn: dayOver(fromDollars(limit), history, cycle, projection) },
-    days: daysFrom(cycle.since, cycle.until).map((key) => {
-      const toCome = projection.days.find(({ day }) => day === key);
-      const own = totalsOf(spends.filter((spend) => dayOf(spend) === key));
-      return { key, expected: toCome ? toDollars(toCome.amount) : null, ...own };
-    }),
-  });
+  return reportOf(
+    books,
+    period,
+    spends,
+    {
+      ...{ cycle, method, historyDays, projected: atEnd(expected), low: atEnd(range?.low), high: atEnd(range?.high) },
+      budget:
+        limit === undefined ? null : { limit, runsOutOn: dayOver(fromDollars(limit), history, cycle, projection) },
+      days: daysFrom(cycle.since, cycle.until).map((key) => {
+        const toCome = projection.days.find(({ day }) => day === key);
+        const own = totalsOf(spends.filter((spend) => dayOf(spend) === key));
+        return { key, expected: toCome ? toDollars(toCome.amount) : null, ...own };
+      }),
+    },
+    false,
+  );
 }

@@ -155,3 +155,22 @@ test.each(["budget", "budget check", "forecast", "limits"])("`%s --demo` prints 
     expect([status, stdout]).toEqual([0, expect.stringMatching(shape)]);
   }
 });
+
+test("a session that is unpriced is not hidden by a heavier one", () => {
+  const machine = spend(spentToday(1), "new", { "2026-09-16T10:00:00Z": 9 }, { model: "mystery-9" });
+  configure(machine, "[budgets]\nsession = 5");
+  const said = expect.stringContaining("mystery-9");
+  expect(check(machine)).toMatchObject({ code: 0, stderr: said, totals: { unpricedRequests: 9 } });
+  expect(check(machine, ["--strict"])).toEqual({ code: 3, stderr: said });
+});
+
+test("a pass says when it rests on a filter, a scope that matches nothing or an old ledger", () => {
+  const toml =
+    '[budgets]\ndaily = 5\nscoped.ann = { user = "anm", daily = 1 }\nscoped.b = { model = "haiku", daily = 5 }';
+  const fresh = configure(spentToday(1), toml);
+  expect(check(fresh).warnings).toEqual([expect.stringContaining("ann.daily budget has never matched")]);
+  expect(check(fresh, ["--model", "haiku"]).warnings).toEqual([expect.stringContaining("filters")]);
+  const old = configure(spend(machineAt(NOW), "old", { "2026-08-05T10:00:00Z": 9 }), "[budgets]\nmonthly = 5");
+  for (const command of [["budget", "check"], ["budget"], ["forecast"]])
+    expect(old.json(command).warnings).toEqual([expect.stringMatching(/from 2026-08-05\. Any spend since/)]);
+});

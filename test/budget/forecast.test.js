@@ -50,3 +50,19 @@ test("unpriced history is not projected as $0", () => {
   const machine = spend(machineAt(NOW), "new", { "2026-09-01T09:00:00Z": 1 }, { model: "mystery-9" });
   expect(machine.json(["forecast"])).toMatchObject({ projected: null, totals: { evidence: "unsupported" } });
 });
+
+test("a part of the spend is not held against the whole budget", () => {
+  expect(configure(twoWeeks(), "[budgets]\nmonthly = 28").json(["forecast", "--model", "haiku"]).budget).toBeNull();
+});
+
+test("the rest of today starts at the present minute", () => {
+  const times = { "2026-09-09T12:10:00Z": 1, "2026-09-09T12:50:00Z": 3 };
+  const machine = configure(spend(machineAt("2026-09-16T12:30:00Z"), "work", times), "[budgets]\ndaily = 9");
+  expect(machine.json(["budget"]).budgets[0].projected).toBe(3);
+});
+
+test("80 columns hold the gauge and the projection of a budget in tokens", () => {
+  const toml = '[budgets.scoped.everything-in-tokens]\nunit = "tokens"\nmonthly = 500_000_000';
+  // $17 and $35, at 280,000 tokens a dollar.
+  expect(configure(twoWeeks(), toml).run(["budget"]).stdout).toMatch(/4\.76M +500M tokens .*·· +ok +9\.80M/);
+});

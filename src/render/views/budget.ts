@@ -46,7 +46,6 @@ export function budgetsView(report: Budgets): View {
     {
       title: "At end",
       align: "right",
-      spare: 2,
       cell: (row) => (row.projected === null ? NONE : figure(row.projected, row)),
     },
     { title: "Runs out", cell: runsOut },
@@ -107,9 +106,15 @@ function gaugeColumns<Row extends BudgetRow>(): ColumnOf<Row>[] {
   const gauge = (row: Row) =>
     bar(shareOf(row) ?? Number(row.status === "breach"), GAUGE_WIDTH).padEnd(GAUGE_WIDTH, "·");
   return [
-    { title: "Budget", shrink: "cut", least: 12, cell: ({ name }) => name },
-    { title: "Spent", align: "right", cell: spentText },
-    { title: "Limit", align: "right", cell: (row) => quantity(row.limit, row) },
+    // A name ends in its span, so cut short it could be any of several.
+    { title: "Budget", shrink: "wrap", least: 12, cell: ({ name }) => name },
+    // Tokens in full would crowd out the projection.
+    { title: "Spent", align: "right", cell: (row) => (row.unit === "tokens" ? compact(row.spent) : spentText(row)) },
+    {
+      title: "Limit",
+      align: "right",
+      cell: (row) => (row.unit === "tokens" ? `${compact(row.limit)} tokens` : quantity(row.limit, row)),
+    },
     { title: "Used", align: "right", spare: 3, cell: (row) => (row.limit === 0 ? NONE : percent(shareOf(row))) },
     { title: "", picture: true, spare: 1, cell: (row) => ({ ...STATUS[row.status], text: gauge(row) }) },
     { title: "Status", cell: ({ status }) => STATUS[status] },
@@ -121,9 +126,10 @@ export function alarmOf(row: BudgetRow): string {
   const { name, spent, limit, status } = row;
   if (limit === 0) return `The ${name} budget allows nothing, and has ${counted(row.requests, "request")}.`;
   const used = `${spentText(row)} of ${quantity(limit, row)}`;
+  const isFloor = row.unit === "usd" && row.evidence === "partial";
   return status === "breach"
-    ? `The ${name} budget is over by ${quantity(spent - limit, row)}: ${used}.`
-    : `The ${name} budget has ${quantity(limit - spent, row)} left: ${used} is used.`;
+    ? `The ${name} budget is over by ${isFloor ? "at least " : ""}${quantity(spent - limit, row)}: ${used}.`
+    : `The ${name} budget has ${isFloor ? "at most " : ""}${quantity(limit - spent, row)} left: ${used} is used.`;
 }
 
 function alarms(rows: readonly BudgetRow[]): Block[] {

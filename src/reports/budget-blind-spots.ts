@@ -1,0 +1,30 @@
+// A figure that is low because of a filter, a mistyped scope or a ledger that nothing feeds must not pass quietly.
+import { type Day, daysBetween } from "../core/calendar.js";
+import type { Books, Query } from "./books.js";
+import { budgetTest, type Charged, dayJudged, spendEver } from "./budget-spend.js";
+import { isFiltered } from "./filter.js";
+
+const STALE_DAYS = 7;
+
+export function warnIfStale({ calendar, warnings, server, usage }: Books, judged: Day): void {
+  const latest = (server ?? usage).latest();
+  if (latest === null || daysBetween(calendar.dayOf(latest), judged) <= STALE_DAYS) return;
+  warnings.add(`The newest request is from ${calendar.dayOf(latest)}. Any spend since then is not in the ledger.`);
+}
+
+export async function warnOfBlindSpots(books: Books, query: Query, charged: readonly Charged[]): Promise<void> {
+  if (charged.length === 0) return;
+  if (charged.some(({ budget }) => budget.span !== "pr")) warnIfStale(books, dayJudged(books, query));
+  if (isFiltered(query.filter)) {
+    books.warnings.add("Only the spend that the filters allow is counted against each limit.");
+    return;
+  }
+  const idle = charged
+    .filter(({ budget, spends }) => spends.length === 0 && budget.limit > 0 && isFiltered(budget.scope))
+    .map(({ budget }) => budget);
+  const ever = idle.length > 0 ? await spendEver(books, query, idle) : [];
+  for (const budget of idle) {
+    if (!ever.some(budgetTest(books, budget)))
+      books.warnings.add(`The ${budget.name} budget has never matched a request. Check its scope.`);
+  }
+}
