@@ -92,3 +92,15 @@ test.each([
   expect([status, stderr, readFileSync(file, "utf8")]).toEqual([3, expect.stringContaining(cause), content]);
   expect(stderr).not.toContain("fault in spendlog");
 });
+
+test("a new limit never changes what an older one means", () => {
+  const machine = newMachine();
+  const set = (flags) => machine.run(["budget", "set", ...flags.split(" ")]);
+  const refused = (words) => ({ status: 3, stderr: expect.stringContaining(words) });
+  expect(set("--project search --daily 5").status).toBe(0);
+  expect(set("--tag team=search --monthly 100")).toMatchObject(refused("another scope"));
+  expect(set("--name search --unit tokens --weekly 5M")).toMatchObject(refused("other limits: daily"));
+  expect(set("--project search --weekly 9").status).toBe(0);
+  expect(set("--name search --unit requests --daily 50 --weekly none").status).toBe(0);
+  expect(machine.json(["budget"]).budgets).toMatchObject([{ name: "search.daily", limit: 50, unit: "requests" }]);
+});

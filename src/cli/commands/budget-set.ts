@@ -31,7 +31,7 @@ export async function run(invocation: Invocation<Flags>): Promise<void> {
     say("This is a demo, so no file was changed.");
     return;
   }
-  const bytes = withBudgetChanges(file, changes);
+  const bytes = withBudgetChanges(file, changes, flags.name === undefined);
   try {
     // Replacing a file would get round its being read-only.
     if (existsSync(file)) accessSync(file, constants.W_OK);

@@ -112,6 +112,8 @@ export function sessionView(report: SessionReport, calendar: Calendar, allSteps:
   // A column of dates would leave no room for the bars.
   const days = turns.map(({ startedAt }) => startedAt && calendar.dayOf(msOf(startedAt)));
   const newDay = ({ number }: Turn) => number > 1 && days[number - 1] !== days[number - 2] && days[number - 1];
+  // Bare usage records do not say when the work paused.
+  const inTurns = turns.some(({ prompt }) => prompt) ? `, ${duration(workedBy(turns))} of it in turns` : "";
   const hasText = turns.some(({ prompt }) => prompt?.text);
   const blocks = (): (Block | false)[] => [
     {
@@ -132,10 +134,7 @@ export function sessionView(report: SessionReport, calendar: Calendar, allSteps:
             counted(commits.length, "commit"),
           ].join(", "),
         ],
-        [
-          "Time",
-          `${localTime(report.startedAt, calendar)} to ${localTime(report.endedAt, calendar)}, ${duration(workedBy(turns))} of it in turns`,
-        ],
+        ["Time", `${localTime(report.startedAt, calendar)} to ${localTime(report.endedAt, calendar)}${inTurns}`],
         ["Context", growthOf(report)],
       ],
     },
