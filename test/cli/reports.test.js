@@ -94,7 +94,7 @@ test("sessions sort, and those past the limit stay in the total", () => {
     others: { sessions: 2, cost: 3.5 },
     totals: { cost: 4.7 },
   });
-  expect(machine.run(["sessions", "--limit", "1", "-f", "csv"]).stdout).toMatch(/^others,,,,,,,3,1\.7,/m);
+  expect(machine.run(["sessions", "--limit", "1", "-f", "csv"]).stdout).toMatch(/^others,,,,,,,,3,1\.7,/m);
 });
 
 test("a subagent's spend is its parent session's", () => {
