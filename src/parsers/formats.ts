@@ -11,16 +11,19 @@ export interface Recognised {
   readonly batches: AsyncIterable<ImportBatch>;
 }
 
-const OWN_EXPORT = /^\s*\{\s*"spendlog"\s*:|[,;\t] *"?spendlogRecord"?[,;\t ]*$/im;
+/** The second form is an export whose keys a tool such as jq has put in another order. */
+const OWN_JSON = [/^\s*\{\s*"spendlog"\s*:/m, /^(?=.*"spendlog"\s*:\s*"?\d)(?=.*"loggedModel"\s*:)/s];
+const OWN_CSV = /[,;\t] *"?spendlogRecord"?[,;\t ]*$/im;
 
 /** Sources are asked in the registry's order, so the most lenient stands last there. */
 export async function recognise(path: string, context: ImportContext): Promise<Recognised> {
   const { shownAs } = context;
   const head = headOf(path);
   if (head.trim() === "") throw new UserError(`${shownAs} is empty.`, "Check that it is the file you meant.");
-  if (OWN_EXPORT.test(head)) {
+  const isCsv = OWN_CSV.test(head);
+  if (isCsv || OWN_JSON.some((mark) => mark.test(head))) {
     const { readExport } = await import("./exported/reader.js");
-    return { format: "a spendlog export", batches: readExport(path, shownAs) };
+    return { format: "a spendlog export", batches: readExport(path, shownAs, isCsv) };
   }
   const known: { source: string; format: ImportFormat }[] = [];
   for (const source of SOURCES) {

@@ -21,8 +21,8 @@ type Finding = readonly [Grade, string];
 
 const USAGE: Record<Grade, string> = {
   exact: "final counts in the log",
-  estimated: "rounded counts",
-  partial: "the reply's final count is missing",
+  estimated: "rounded or estimated counts",
+  partial: "a part of the counts is missing",
   unsupported: "no counts in the log",
 };
 

@@ -27,7 +27,7 @@ export interface RequestStep extends Span {
   readonly kind: "request";
   readonly id: string;
   readonly model: string;
-  /** The size of its whole prompt. */
+  /** The size of its whole prompt. 0 when that is not known, as when its counts sum several calls. */
   readonly contextTokens: number;
   readonly tools: readonly ToolCall[];
 }
@@ -66,6 +66,7 @@ type Shares = readonly RequestSpend[];
 
 const first = (shares: Shares) => (shares[0] as RequestSpend).usage;
 const timeOf = (shares: Shares) => first(shares).time ?? 0;
+const contextOf = (shares: Shares) => (first(shares).service.pooled ? 0 : first(shares).largestPrompt);
 
 export function turnsOf({ pricer }: Books, { spends, tools, prompts, textOf }: TurnSources): Turn[] {
   const callsOf = groupBy(
@@ -85,13 +86,13 @@ export function turnsOf({ pricer }: Books, { spends, tools, prompts, textOf }: T
   }
 
   function requestStep(shares: Shares): RequestStep {
-    const { key, service, largestPrompt } = first(shares);
+    const { key, service } = first(shares);
     const calls = (callsOf.get(key) ?? []).map(toolCall);
     return {
       kind: "request",
       id: key,
       model: pricer.modelName(service.model),
-      contextTokens: largestPrompt,
+      contextTokens: contextOf(shares),
       ...spanOf([shares]),
       tools: calls,
     };
@@ -132,7 +133,7 @@ export function turnsOf({ pricer }: Books, { spends, tools, prompts, textOf }: T
       prompt: prompt
         ? { origin: prompt.origin, characters: prompt.characters, ...(textOf && { text: textOf(prompt) }) }
         : null,
-      contextTokens: own.length > 0 ? first(own.at(-1) as Shares).largestPrompt : 0,
+      contextTokens: own.length > 0 ? contextOf(own.at(-1) as Shares) : 0,
       ...spanOf([...own, ...subagents.flat()], prompt?.time),
       steps: steps.sort((a, b) => Date.parse(a.startedAt ?? "") - Date.parse(b.startedAt ?? "") || 0),
     };

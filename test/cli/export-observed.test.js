@@ -139,3 +139,18 @@ test("purging an export's last day does not count its earlier turns a second tim
   machine.json(["purge", "--source", "cursor", "--yes"]);
   expect(stored(machine, "SELECT count(*) FROM observations")).toEqual([[0]]);
 });
+
+test("an export whose observations were damaged changes nothing", () => {
+  const text = exported(twoAssistants().machine);
+  const other = newMachine();
+  for (const input of [text.replace('"tokens":[1000', '"tokens":[-1000'), text.replace('"usage-line"', '"usage"')]) {
+    const refusal = { status: 3, stderr: expect.stringContaining("Nothing was imported.") };
+    expect(other.run(["import", "-"], { input })).toMatchObject(refusal);
+  }
+  expect(stored(other, "SELECT count(*) FROM observations")).toEqual([[0]]);
+});
+
+test("a row that sums several calls is not shown as the size of a context", () => {
+  const { context, turns } = twoAssistants().machine.json(["session", "c1"]);
+  expect([context.peakTokens, turns[0].contextTokens, turns[0].cost]).toEqual([0, 0, 0.25]);
+});

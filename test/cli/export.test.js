@@ -154,3 +154,12 @@ describe("sql", () => {
     expect(allTime(machine).totals.cost).toBe(5.8);
   });
 });
+
+test("an export that was sorted, or lies among followed logs, is not taken for an application's calls", () => {
+  const machine = busyMachine();
+  const sorted = linesOf(exported(machine)).map((line) => Object.fromEntries(Object.entries(line).sort()));
+  expect(importText(machine, JSON.stringify(sorted, null, 2))).toMatchObject({ added: 0, known: 6 });
+  writeFile(join(machine.home, "logs", "backup.ndjson"), exported(machine));
+  writeFile(join(machine.home, ".spendlog.toml"), '[paths]\nndjson = ["logs"]\n');
+  expect(allTime(machine).totals.cost).toBe(5.8);
+});

@@ -34,6 +34,7 @@ test("bars and sparklines tell a little from nothing", () => {
 test("ids are shortened only as far as they stay distinct", () => {
   const ids = ["0199aaaa-1111", "0199aaaa-1222", "ffffffff-0000"];
   expect(ids.map(shortIds(ids))).toEqual(["0199aaaa-11", "0199aaaa-12", "ffffffff"]);
+  expect(shortIds(["export-2025-08-24"])("export-2025-08-24")).toBe("export-2025-08-24");
 });
 
 test("text is cut and wrapped between whole characters", () => {

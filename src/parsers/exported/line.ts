@@ -73,7 +73,7 @@ const carried = v.variant("kind", [
     time: instant,
     isRequest: v.boolean(),
     rank: v.pipe(v.number(), v.finite()),
-    detail: v.nonNullish(v.unknown()),
+    detail: v.custom<object>(isDetail, "must be a table with no count below zero"),
   }),
   v.object({
     kind: v.literal("place"),
@@ -86,7 +86,7 @@ const carried = v.variant("kind", [
 
 /** What `import` reads. The line's other fields, such as `cost`, are worked out again. */
 export const exportedLine = v.object({
-  spendlog: v.literal(EXPORT_VERSION, "says that a newer spendlog wrote it"),
+  spendlog: v.literal(EXPORT_VERSION, "says that a newer spendlog wrote it, or it was edited"),
   id: key,
   time: v.nullable(
     v.pipe(
@@ -139,5 +139,13 @@ function isTextTable(value: unknown): boolean {
     value !== null &&
     !Array.isArray(value) &&
     Object.values(value).every((each) => typeof each === "string")
+  );
+}
+
+/** Only its source knows a detail's shape. A tool call's duration is the one figure that a clock can make negative. */
+function isDetail(value: unknown): boolean {
+  if (typeof value !== "object" || value === null) return false;
+  return Object.entries(value).every(([name, each]) =>
+    typeof each === "number" ? each >= 0 || name === "durationMs" : typeof each !== "object" || !each || isDetail(each),
   );
 }

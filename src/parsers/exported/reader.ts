@@ -3,7 +3,10 @@ import { checked } from "../../config/table-reader.js";
 import type { UsageEvent } from "../../core/events.js";
 import { fromDollars } from "../../core/money.js";
 import { UserError } from "../../core/user-error.js";
+import { parseRecord } from "../jsonl/records.js";
+import { type Entry, EntryFinder } from "../ndjson/entries.js";
 import { sourceById } from "../registry.js";
+import { headOf } from "../saved-encoding.js";
 import { savedLines } from "../saved-lines.js";
 import type { ImportBatch, Parsed } from "../source.js";
 import { type ExportedLine, exportedLine } from "./line.js";
@@ -12,17 +15,12 @@ const RECORDS_AT_ONCE = 10_000;
 const FIX = "Nothing was imported. Use the file as `spendlog export events` wrote it.";
 
 /** Reads back NDJSON, or CSV, whose last column holds the same line. */
-export async function* readExport(path: string, shownAs: string): AsyncGenerator<ImportBatch> {
+export async function* readExport(path: string, shownAs: string, isCsv: boolean): AsyncGenerator<ImportBatch> {
   const waiting = new Map<string, { source: string; records: Parsed[]; requests: string[] }>();
-  let number = 0;
-  let hasBegun = false;
-  for (const saved of savedLines(path)) {
-    const text = saved.text?.trimEnd() ?? "{";
-    const where = `${shownAs}, line ${++number}`;
-    // A spreadsheet may add empty rows, and a title above the header. Files that were joined repeat the header.
-    if (/^[\s,;"]*$|spendlogRecord[\s,;"]*$/.test(text) || (!hasBegun && !text.includes("{"))) continue;
-    hasBegun = true;
-    const line = checked(exportedLine, contentOf(text, where), where, FIX);
+  for (const { record, lineNumber } of isCsv ? csvEntries(path) : jsonEntries(path)) {
+    const where = `${shownAs}, line ${lineNumber}`;
+    if (typeof record === "string") throw new UserError(`${where}: the event is cut short, or is not JSON.`, FIX);
+    const line = checked(exportedLine, record, where, FIX);
     if (!sourceById(line.source))
       throw new UserError(
         `${where}: the source "${line.source}" is not known.`,
@@ -39,13 +37,31 @@ export async function* readExport(path: string, shownAs: string): AsyncGenerator
   yield* waiting.values();
 }
 
-function contentOf(text: string, where: string): unknown {
+function* jsonEntries(path: string): Generator<Entry> {
+  const finder = new EntryFinder(headOf(path), true);
+  for (const line of savedLines(path)) yield* finder.take(line);
+  yield* finder.finish();
+}
+
+function* csvEntries(path: string): Generator<Pick<Entry, "record" | "lineNumber">> {
+  let lineNumber = 0;
+  let hasBegun = false;
+  for (const saved of savedLines(path)) {
+    const text = saved.text?.trimEnd() ?? "{";
+    lineNumber++;
+    // A spreadsheet may add empty rows, and a title above the header. Files that were joined repeat the header.
+    if (/^[\s,;"]*$|spendlogRecord[\s,;"]*$/i.test(text) || (!hasBegun && !text.includes("{"))) continue;
+    hasBegun = true;
+    yield { record: parseRecord(lastCellOf(text)) ?? "bad-line", lineNumber };
+  }
+}
+
+function lastCellOf(row: string): string {
   try {
-    if (text.trimStart().startsWith("{")) return JSON.parse(text);
-    const [cells = []] = parse(text, { delimiter: [",", ";", "\t"], relax_quotes: true });
-    return JSON.parse(cells.findLast((cell) => cell.trim() !== "") ?? "");
+    const [cells = []] = parse(row, { delimiter: [",", ";", "\t"], relax_quotes: true });
+    return cells.findLast((cell) => cell.trim() !== "") ?? "";
   } catch {
-    throw new UserError(`${where}: the event is cut short, or is not JSON.`, FIX);
+    return "";
   }
 }
 

@@ -6,6 +6,9 @@ import { Refusal } from "./fields.js";
 
 /** Throws a Refusal unless the record stands for a request. */
 export function requestIn(record: JsonObject, isLossy: boolean): Call {
+  // Taken for an application's call, it would count beside the request that it stands for.
+  if ("spendlog" in record && "loggedModel" in record)
+    throw new Refusal("it is from a spendlog export", "Give the export to `spendlog import` as it was written.");
   const call = callIn(record);
   const { service, project, branch, session, user, tags } = call;
   // A vendor's error names no model, but any other line of an application's log may have an error too.

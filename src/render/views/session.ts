@@ -97,6 +97,7 @@ function tracker(turns: readonly Turn[]): (line: Line) => string {
 }
 
 function growthOf({ turns, context }: SessionReport): string {
+  if (context.peakTokens === 0) return "not recorded";
   const sizes = turns.flatMap(requestsOf).map(({ contextTokens }) => contextTokens);
   const step = Math.ceil(sizes.length / GROWTH_WIDTH);
   const samples = sizes.filter((_, index) => (sizes.length - 1 - index) % step === 0);
@@ -168,11 +169,15 @@ export function sessionView(report: SessionReport, calendar: Calendar, allSteps:
           cell: (step) => (step.agent ? `${step.agent}: ` : "") + callsText(step),
         },
         { title: "Turn", align: "right", cell: ({ turn }) => String(turn) },
-        { title: "Context", align: "right", cell: ({ contextTokens }) => compact(contextTokens) },
+        {
+          title: "Context",
+          align: "right",
+          cell: ({ contextTokens }) => (contextTokens ? compact(contextTokens) : ""),
+        },
         {
           title: "Uncached",
           align: "right",
-          cell: ({ contextTokens, tokens }) => compact(contextTokens - tokens.cacheRead),
+          cell: ({ tokens }) => compact(tokens.input + tokens.cacheWriteShort + tokens.cacheWriteLong),
         },
         { title: "Output", align: "right", cell: ({ tokens }) => compact(tokens.output) },
         costColumn(),

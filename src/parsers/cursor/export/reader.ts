@@ -115,7 +115,7 @@ function notesOn(
   const uneven = rows.filter(({ tokens, total }) => tokens && tokens.reduce((a, b) => a + b) !== total).length;
   const users = new Set(rows.flatMap(({ user }) => user ?? []));
   const notes = [
-    `it reaches ${new Date(to).toISOString().slice(0, 16).replace("T", " ")} UTC. Later turns are not priced yet.`,
+    `it reaches ${new Date(to).toISOString().slice(0, 16).replace("T", " ")} UTC, so it prices no later turn.`,
     !isZoned && "its times have no zone, so they were read as UTC.",
     blurMs > 0 && "its times are less exact than Cursor's own. Rows that another export has still count once.",
     totalsOnly > 0 &&
