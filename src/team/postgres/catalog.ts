@@ -31,7 +31,8 @@ export async function catalogOf(connection: Connection): Promise<Catalog> {
     `SELECT ARRAY(SELECT name FROM spendlog.projects) AS projects,
        (SELECT ${milliseconds("min(first_time)")} FROM spendlog.slices) AS first,
        (SELECT ${milliseconds("max(last_time)")} FROM spendlog.slices
-        WHERE first_time > (SELECT max(first_time) FROM spendlog.slices) - interval '1 hour') AS last`,
+        WHERE first_time BETWEEN newest - interval '1 hour' AND newest) AS last
+     FROM (SELECT max(first_time) AS newest FROM spendlog.slices) latest`,
   )) as [Omit<Catalog, "services">];
   return { services, ...rest };
 }

@@ -42,10 +42,9 @@ export async function migrate(connection: Connection): Promise<void> {
 
 /** From now on reads see the ledger as it is at this moment, whoever pushes. */
 export async function beginReading(connection: Connection): Promise<void> {
-  // Compiling a query takes longer than it saves, and sums that spill to disk are slow.
-  await connection.run(
-    "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL jit = off; SET LOCAL work_mem = '128MB'",
-  );
+  // The planner expects far more groups than there are, and would compile the query and sort every slice.
+  await connection.run(`BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;
+    SET LOCAL jit = off; SET LOCAL enable_sort = off; SET LOCAL work_mem = '128MB'`);
   const version = await versionOf(connection);
   if (version === MIGRATIONS.length) return;
   throw new UserError(
