@@ -1,6 +1,8 @@
 import { distinct, groupBy, memoized } from "../core/collections.js";
 import { toolsIn } from "../ledger/read/records.js";
+import { hasPrompts } from "../ledger/read/session-reader.js";
 import type { Books } from "./books.js";
+import { UNATTRIBUTED } from "./project-names.js";
 import { singleRequests, splitter } from "./shares.js";
 import type { Spend } from "./spend.js";
 
@@ -14,6 +16,9 @@ export function byToolCall(books: Books, spends: readonly Spend[]): Spend[] {
       toolsIn(books.ledger, scopes).filter(({ part }) => part === 0),
       ({ request }) => request,
     );
+    // Bare usage records, such as imported or pulled ones, do not say whether a tool was called.
+    if (calls.size === 0 && !hasPrompts(books.ledger, scopes))
+      return own.map((spend) => ({ ...spend, tool: UNATTRIBUTED }));
     return singleRequests(books, own).flatMap((spend): Spend | Spend[] => {
       const names = calls.get(spend.usage.key)?.map(({ name }) => name);
       if (!names) return spend;

@@ -100,3 +100,12 @@ test("a subagent's later work goes to the turn that it was done in, and a new da
   expect(machine.json(["session", "long"]).turns).toMatchObject([{ cost: 2 }, { cost: 2 }]);
   expect(machine.run(["session", "long"]).stdout).toMatch(/ 3m of it in turns.*09:00 +2026-06-02: reply .*█/s);
 });
+
+test("a bare usage record is not said to have used no tool, or to have worked without a pause", () => {
+  const machine = newMachine();
+  const call = (time) =>
+    JSON.stringify({ time, model: "claude-haiku-4-5", session: "bare", input_tokens: 100_000, output_tokens: 180_000 });
+  machine.run(["import", "-"], { input: `${call("2026-06-01T01:00:00Z")}\n${call("2026-06-01T20:00:00Z")}\n` });
+  expect(costs(allTime(machine, "--by", "tool").rows, "tool")).toEqual({ unattributed: 2 });
+  expect(machine.run(["session", "bare"]).stdout).toContain("01:00 to 2026-06-01 20:00\n");
+});
