@@ -242,7 +242,12 @@ CREATE INDEX pulled_claims_by_links ON pulled_claims (links);
 CREATE TABLE pulled_links (id INTEGER PRIMARY KEY, links TEXT NOT NULL UNIQUE) STRICT;
 
 -- The requests that were last pushed by a route, which is a hash of the clone and the remote.
-CREATE TABLE published (key INTEGER NOT NULL, route INTEGER NOT NULL, PRIMARY KEY (key, route)) STRICT, WITHOUT ROWID;
+CREATE TABLE published (
+  key INTEGER NOT NULL,
+  route INTEGER NOT NULL,
+  with_commit INTEGER NOT NULL,
+  PRIMARY KEY (key, route)
+) STRICT, WITHOUT ROWID;
 
 -- Keys that must not come back when a log is read again.
 CREATE TABLE purged (key INTEGER PRIMARY KEY) STRICT;

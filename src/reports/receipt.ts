@@ -31,6 +31,8 @@ export interface Receipt {
   readonly sessions: readonly SessionLink[];
   readonly byModel: readonly KeyedRow[];
   readonly bySource: readonly KeyedRow[];
+  /** Only when some of the spend was pulled from another machine. */
+  readonly byUser?: readonly KeyedRow[];
   /** By what ties the spend to it. */
   readonly byMatch: readonly KeyedRow[];
   /** From git, summed over the commits. Null when git does not have them all. */
@@ -68,6 +70,7 @@ export async function receiptOf(
     sessions: sessionLinks(spends),
     byModel: modelRows(books, spends),
     bySource: keyedRows(spends, DIMENSIONS.source.keyOf(books)),
+    ...(spends.some(({ usage }) => usage.scope.pulled) && { byUser: keyedRows(spends, DIMENSIONS.user.keyOf(books)) }),
     byMatch: keyedRows(spends, ({ landing }) => landing?.matchedBy ?? "branch").sort((a, b) => rank(a) - rank(b)),
     lines,
     costPerCommit: per(changes.length),

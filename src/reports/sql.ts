@@ -22,7 +22,8 @@ const USAGE = `scope, service, usage_grade, 1, time, time, ${PROMPT_SQL}, ${PROM
 const EVENTS = `CREATE TEMP VIEW events AS SELECT
   ${keySql("key")} AS id, iso_time(time) AS time, local_day(time) AS day, source, session,
   nullif(threads.name, '') AS thread, agent, project_name(project) AS project, project AS project_path, cwd, branch,
-  provider, model_name(model) AS model, model AS logged_model, speed AS tier, region, user, coalesce(tags, '{}') AS tags,
+  provider, model_name(model) AS model, model AS logged_model, speed AS tier, region,
+  coalesce(user, user_of(${USAGE})) AS user, coalesce(tags, '{}') AS tags,
   input, cache_read, cache_write_short, cache_write_long, output, reasoning, web_searches,
   cost_of(${USAGE}) AS cost, evidence_of(${USAGE}) AS evidence, latency_ms, status
   FROM requests JOIN scopes ON scopes.id = scope JOIN threads ON threads.id = scopes.thread
@@ -69,7 +70,7 @@ export function sql(books: Books, query: string): SqlResult {
 }
 
 /** Returns the models that the query finds no price for. */
-function defineEvents({ ledger: { database }, usage, pricer, calendar, projects }: Books): Set<string> {
+function defineEvents({ ledger: { database }, usage, pricer, calendar, projects, userOf }: Books): Set<string> {
   const unpriced = new Set<string>();
   // SQLite cannot be asked anything while it runs a function.
   usage.loadAll();
@@ -80,6 +81,7 @@ function defineEvents({ ledger: { database }, usage, pricer, calendar, projects 
   define("local_day", (time: EventTime) => (time === null ? null : calendar.dayOf(time)));
   define("project_name", (project: string | null) => projects.nameOf(project));
   define("model_name", (model: string) => pricer.modelName(model));
+  define("user_of", (...row) => userOf(usage.usageOf(row as UsageRow)));
   define("evidence_of", (...row) => spendOf(row).grade);
   define("cost_of", (...row) => {
     const spend = spendOf(row);

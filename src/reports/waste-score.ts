@@ -19,8 +19,10 @@ export function wasteByKind(findings: readonly Finding[]): Record<WasteKind, num
   return { avoidable: costOfKind("avoidable"), worthALook: costOfKind("worthALook") };
 }
 
-/** `spends` must be attributed, and `findings` be those in them. The books give the time and the thresholds. */
-export function scoreOf(spends: readonly Spend[], findings: readonly Finding[], books: Books): Efficiency {
+/** `all` must be attributed, and `findings` be those in them. The books give the time and the thresholds. */
+export function scoreOf(all: readonly Spend[], findings: readonly Finding[], books: Books): Efficiency {
+  // Pulled requests cannot be examined, and would pass for spend with no waste.
+  const spends = all.filter(({ usage }) => !usage.scope.pulled);
   const { cost, tokens } = totalsOf(spends);
   const byOutcome = groupBy(spends, outcomeKey(books));
   const committed = byOutcome.get("committed") ?? [];

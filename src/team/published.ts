@@ -2,11 +2,12 @@ import type { Fingerprint } from "../core/events.js";
 import { fingerprint } from "../core/fingerprint.js";
 import { keySql, storedKey } from "../ledger/columns.js";
 import type { Ledger } from "../ledger/ledger.js";
+import type { RefRecord } from "./payload.js";
 
 /** The requests that this ledger last sent from one clone to one remote. */
 export class Published {
   private readonly route: bigint;
-  private readonly keys: Set<Fingerprint>;
+  private readonly withCommit: Map<Fingerprint, number>;
 
   /** Read it in the same snapshot as the records, or a push that ends meanwhile would seem to have sent more. */
   constructor(
@@ -15,22 +16,36 @@ export class Published {
     remote: string,
   ) {
     this.route = storedKey(fingerprint(project, remote));
-    const sent = ledger.sql<Fingerprint>(`SELECT ${keySql("key")} FROM published WHERE route = ?`);
-    this.keys = new Set(sent.pluck().all(this.route));
+    const sent = ledger.sql<[Fingerprint, number]>(
+      `SELECT ${keySql("key")}, with_commit FROM published WHERE route = ?`,
+    );
+    this.withCommit = new Map(sent.raw().all(this.route));
   }
 
   has(key: Fingerprint): boolean {
-    return this.keys.has(key);
+    return this.withCommit.has(key);
   }
 
-  replace(keys: readonly Fingerprint[]): void {
+  hadCommit(key: Fingerprint): boolean {
+    return this.withCommit.get(key) === 1;
+  }
+
+  replace(records: readonly RefRecord[]): void {
     const { ledger, route } = this;
-    const gone = new Set(this.keys);
+    const gone = new Map(this.withCommit);
     ledger.write(() => {
-      for (const key of keys)
-        if (!gone.delete(key)) ledger.sql("INSERT OR IGNORE INTO published VALUES (?, ?)").run(storedKey(key), route);
-      for (const key of gone)
+      for (const record of records) {
+        const withCommit = Number(hasCommit(record));
+        if (gone.get(record.key) !== withCommit)
+          ledger.sql("REPLACE INTO published VALUES (?, ?, ?)").run(storedKey(record.key), route, withCommit);
+        gone.delete(record.key);
+      }
+      for (const key of gone.keys())
         ledger.sql("DELETE FROM published WHERE key = ? AND route = ?").run(storedKey(key), route);
     });
   }
+}
+
+export function hasCommit({ shares }: RefRecord): boolean {
+  return shares.some(({ commit }) => commit !== null);
 }

@@ -65,6 +65,11 @@ export class PulledStore {
     return update.intake;
   }
 
+  /** Once, after the last update. */
+  tidy(): void {
+    this.ledger.write(() => removeUnusedLinks(this.ledger));
+  }
+
   private filesOf(machine: string): (StoredFile & { id: number })[] {
     return this.ledger
       .sql<StoredFile & { id: number }>("SELECT id, path, blob FROM pulled_files WHERE machine = ? AND project = ?")
@@ -167,7 +172,6 @@ class Update {
       this.intake.withdrawn++;
     }
     rebuildSlices(ledger, changedScopes);
-    removeUnusedLinks(ledger);
     assignProjects(ledger, host, this.catalog.places);
   }
 

@@ -3,7 +3,7 @@ import type { Fingerprint } from "../core/events.js";
 import { UserError } from "../core/user-error.js";
 import { GitError } from "../git/local/runner.js";
 import { deflated, MOST, PayloadError, PayloadReader, payloadOf, type RefRecord } from "./payload.js";
-import type { Published } from "./published.js";
+import { hasCommit, type Published } from "./published.js";
 import { NewerPayload, refOf, type TeamRemote } from "./remote.js";
 
 const MOST_TRIES = 10;
@@ -84,7 +84,7 @@ async function pushOnto(push: Push, tip: string | null): Promise<Pushed> {
     const commit = await remote.commit(machine, files, isWhole && withdrawn === 0 ? tip : null, push.now);
     await remote.publish(machine, commit, tip);
   }
-  published.replace(sent.map(({ key }) => key));
+  published.replace(sent);
   const bytesSent = fresh.reduce((sum, { length }) => sum + length, 0);
   return { requests, kept: kept.size, withdrawn, filesSent: fresh.length, bytesSent };
 }
@@ -92,14 +92,13 @@ async function pushOnto(push: Push, tip: string | null): Promise<Pushed> {
 /** A request that this clone sent and no longer has was a repeat, or another repository's. Any other is kept. */
 function sortOut({ records, published }: Push, held: readonly RefRecord[]) {
   const own = new Map(records.map((record) => [record.key, record]));
-  const hasCommit = ({ shares }: RefRecord) => shares.some(({ commit }) => commit !== null);
   const kept = new Map<Fingerprint, RefRecord>();
   let withdrawn = 0;
   for (const record of held) {
     const fresh = own.get(record.key);
     if (fresh) {
       // Another clone, or a ledger with logs that are gone now, saw a commit that this one cannot.
-      if (!hasCommit(fresh) && hasCommit(record) && !published.has(record.key))
+      if (!hasCommit(fresh) && hasCommit(record) && !published.hadCommit(record.key))
         kept.set(record.key, { ...fresh, shares: record.shares });
     } else if (published.has(record.key)) withdrawn++;
     else kept.set(record.key, record);

@@ -40,6 +40,8 @@ export interface RecordSources {
   userOf(usage: Usage): string | null;
 }
 
+/** A local server may name its model by the path of its file. */
+const MODEL_FOLDER = /^(?:[\w-]+\/)?(?:~|[a-z]:|\.{1,2})?[\\/](?:.*[\\/])?(?=.)/i;
 const NO_LINK = { commit: null, branch: null, pull: null, matchedBy: null } as const;
 
 /**
@@ -113,7 +115,7 @@ function recordOf(request: StoredRequest, user: string, project: string | null, 
     time,
     user,
     project,
-    service: { provider, model, speed, region, pooled },
+    service: { provider, model: model.replace(MODEL_FOLDER, ""), speed, region, pooled },
     tokens,
     webSearches,
     statedCost: statedCost === null ? null : { amount: statedCost, basis: statedBasis ?? "charge" },

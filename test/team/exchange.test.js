@@ -226,3 +226,39 @@ test("no user, no remote and a refusal are each an error that says what to do", 
   expect(nobody.json("push").requests).toBe(1);
   expect(existsSync(nobody.repo.file(".git/FETCH_HEAD"))).toBe(false);
 });
+
+test("a clone that lacks a commit does not undo the link that another clone sent", () => {
+  const team = newTeam();
+  const author = team.member("first@example.com");
+  const twin = team.member("first@example.com", { machine: author.machine, folder: "again" });
+  for (const { repo } of [author, twin]) {
+    repo.git(["remote", "rename", "origin", "team"]);
+    repo.git(["remote", "add", "origin", "https://forge.invalid/acme/shop.git"]);
+  }
+  const request = { ...units(4), model: "/home/me/models/small.gguf" };
+  author.log("a1", at(3)).write("b.js", "b\n", request).save(author.machine.home);
+  const { ref } = twin.json("push", "--remote", "team");
+  const { sha } = author.repo.commit("Add b", { "b.js": "b\n" }, at(3, "10:05"));
+  for (const clone of [author, twin]) clone.json("push", "--remote", "team");
+  expect(team.payloadAt(ref)["v1/2026-03/03.json.gz"].groups).toMatchObject([
+    { service: { model: "small.gguf" }, shares: [{ commit: { sha } }] },
+  ]);
+});
+
+test("a ref's history is begun again once it has 50 commits", () => {
+  const { team, author } = oneAuthor();
+  const { ref } = author.json("push");
+  let tip = ref;
+  const identity = ["-c", "user.name=x", "-c", "user.email=x@example.com"];
+  for (let count = 1; count < 49; count++)
+    tip = team.bare.git([...identity, "commit-tree", "-m", "x", "-p", tip, `${ref}^{tree}`]);
+  team.bare.git(["update-ref", ref, tip]);
+  const lengths = [3, 4].map((day) => {
+    author.talk(`day-${day}`, day, 1);
+    author.json("push");
+    return team.bare.git(["rev-list", "--count", ref]);
+  });
+  expect(lengths).toEqual(["50", "1"]);
+  expect(Object.keys(team.payloadAt(ref))).toHaveLength(3);
+  expect(author.json("sql", "SELECT DISTINCT user FROM events").rows).toEqual([{ user: "first@example.com" }]);
+});

@@ -44,6 +44,7 @@ test("a fresh clone gates a squashed pull request on what two authors pushed", (
   expect(ci.json("pull")).toMatchObject({ added: 3, warnings: [] });
   expect([10, 5, 4].map((limit) => check(ci, limit, "--pr", "7").status)).toEqual([0, 1, 2]);
   expect(ci.json("pr", "7")).toMatchObject({ branch: "cart", totals: { cost: 4.65, requests: 3 }, warnings: [] });
+  expect(ci.run("pr", "7").stdout).toMatch(/second@example.com .* \$3\.00/);
   expect(costsBy(ci.json("prs", ...ALL).prs, "number")).toEqual({ 7: 4.65 });
   const { commits, unattributed } = ci.json("commits", ...ALL);
   expect([costsBy(commits, "sha"), unattributed.cost]).toEqual([{ [squash]: 4.5 }, 0.15]);

@@ -78,6 +78,7 @@ function receiptView(
         heading,
         { kind: "facts", facts },
         report.bySource.length > 1 && shareTable("Source", report.bySource, totals),
+        report.byUser !== undefined && shareTable("User", report.byUser, totals),
         shareTable("Model", report.byModel, totals),
         commitTable(report, { calendar }),
         sessionTable,
