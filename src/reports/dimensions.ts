@@ -43,7 +43,10 @@ export const DIMENSIONS = {
   provider: by(({ usage }) => usage.service.provider),
   tier: by(({ usage }) => usage.service.speed),
   user: by(({ usage }, books) => books.userOf(usage)),
-  agent: by(({ usage: { scope } }) => (scope.thread === null ? "main" : (scope.agent ?? "subagent"))),
+  // A push does not say which thread made a request.
+  agent: by(({ usage: { scope } }) =>
+    scope.pulled ? null : scope.thread === null ? "main" : (scope.agent ?? "subagent"),
+  ),
   tool: by(({ tool }) => tool ?? "no tool"),
   branch: by(({ landing }) => landing?.branch, true),
   commit: by(({ landing }) => landing?.change?.sha, true),

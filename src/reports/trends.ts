@@ -28,7 +28,8 @@ const WEEKS = 4;
 /** The weeks end on the period's last day, so the latest is as long as the others. */
 export async function trends(books: Books, query: Query): Promise<Trends> {
   const { calendar } = books;
-  const last = query.period.until ?? calendar.dayOf(books.host.now());
+  const today = calendar.dayOf(books.host.now());
+  const last = query.period.until !== null && query.period.until < today ? query.period.until : today;
   const label = query.period.label === "custom" ? "custom" : `${7 * WEEKS}d`;
   const period = periodOfDays(label, addDays(last, 1 - 7 * WEEKS), last, calendar);
   const spends = await spendIn(books, { period, filter: query.filter }, true);

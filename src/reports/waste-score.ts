@@ -19,6 +19,11 @@ export function wasteByKind(findings: readonly Finding[]): Record<WasteKind, num
   return { avoidable: costOfKind("avoidable"), worthALook: costOfKind("worthALook") };
 }
 
+/** Bare usage records show no turns, so finding no waste in them says nothing. */
+export function showsTurns(books: Books, spends: readonly Spend[]): boolean {
+  return hasPrompts(books.ledger, distinct(spends.map(({ usage }) => usage.scope)));
+}
+
 /** `all` must be attributed, and `findings` be those in them. The books give the time and the thresholds. */
 export function scoreOf(all: readonly Spend[], findings: readonly Finding[], books: Books): Efficiency {
   // Pulled requests cannot be examined, and would pass for spend with no waste.
@@ -29,8 +34,7 @@ export function scoreOf(all: readonly Spend[], findings: readonly Finding[], boo
   const kept = toDollars(costOf(committed));
   const settled = kept + toDollars(costOf(byOutcome.get("not committed") ?? []));
   const commits = distinct(committed.map(({ landing }) => landing?.change)).length;
-  // Bare usage records show no turns, so finding no waste in them says nothing.
-  const isExamined = findings.length > 0 || hasPrompts(books.ledger, distinct(spends.map(({ usage }) => usage.scope)));
+  const isExamined = findings.length > 0 || showsTurns(books, spends);
   return efficiencyOf(
     {
       outcome: settled > 0 ? kept / settled : null,

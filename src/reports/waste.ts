@@ -8,7 +8,7 @@ import { type Books, ownOnly, type Query } from "./books.js";
 import { type Report, reportOf } from "./envelope.js";
 import { spendIn } from "./spend.js";
 import { type Finding, findingsIn } from "./waste-findings.js";
-import { costOfFindings, wasteByKind } from "./waste-score.js";
+import { costOfFindings, showsTurns, wasteByKind } from "./waste-score.js";
 
 export type { Efficiency } from "../waste/score.js";
 export { type Finding, findingsIn } from "./waste-findings.js";
@@ -26,6 +26,8 @@ export interface PatternRow {
 export interface WasteReport extends Report {
   readonly avoidable: number;
   readonly worthALook: number;
+  /** False when the logs hold only bare usage, in which most patterns cannot be seen. */
+  readonly examined: boolean;
   readonly byPattern: readonly PatternRow[];
   readonly findings: readonly Finding[];
   /** The findings beyond the limit, so that the parts still add up. */
@@ -50,6 +52,7 @@ export async function waste(books: Books, query: Query, choice: WasteChoice = {}
   const rest = all.slice(findings.length);
   return reportOf(books, query.period, spends, {
     ...wasteByKind(all),
+    examined: all.length > 0 || showsTurns(books, spends),
     byPattern: patternRows(all),
     findings,
     others: { findings: rest.length, cost: costOfFindings(rest) },

@@ -3,7 +3,7 @@ import { withCommas } from "../../core/words.js";
 import type { Trends, TrendWeek } from "../../reports/trends.js";
 import { SCORE_PARTS } from "../../waste/score.js";
 import { type ColumnOf, type Text, tableOf, type View } from "../document.js";
-import { cost, sparkline } from "../figures.js";
+import { cost, NONE, sparkline } from "../figures.js";
 import { page, sheetOf } from "./parts.js";
 import { PART_NAMES, partValue, scoreTable, scoreText } from "./waste-score.js";
 
@@ -13,7 +13,10 @@ const count = (name: string, value: Measure[1]): Measure => [name, value, (week)
 const amount = (name: string, value: Measure[1]): Measure => [
   name,
   value,
-  (week) => cost({ cost: value(week), evidence: value(week) > 0 ? week.wasteGrade : "exact" }),
+  (week) =>
+    week.requests > 0 && !week.efficiency.parts.waste
+      ? NONE
+      : cost({ cost: value(week), evidence: value(week) > 0 ? week.wasteGrade : "exact" }),
 ];
 
 const MEASURES: readonly Measure[] = [

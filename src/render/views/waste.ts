@@ -18,7 +18,11 @@ export function wasteView(report: WasteReport, calendar: Calendar): View {
   const ofKind = (kind: Finding["kind"], meaning: string) => {
     const grades = byPattern.filter((row) => row.kind === kind).map(({ grade }) => grade);
     const amount = wasteCost({ cost: report[kind], grade: grades.reduce(weakest, "exact") });
-    return report[kind] > 0 ? `${amount} (${percent(report[kind] / totals.cost)}), ${meaning}` : "nothing found";
+    return report[kind] > 0
+      ? `${amount} (${percent(report[kind] / totals.cost)}), ${meaning}`
+      : report.examined
+        ? "nothing found"
+        : "not known: these records show no prompts or tool calls";
   };
   const short = shortIds(findings.map(({ sessionId }) => sessionId));
   const notes = [

@@ -104,7 +104,7 @@ function dateInName({ shownAs, host }: ImportContext): number {
 /** Rows name no conversation, so a user's day stands in for one. */
 function dayScope(time: number, user?: string): Scope {
   const day = new Date(time).toISOString().slice(0, 10);
-  return scopeOf(user ? `export-${day}-${user}` : `export-${day}`, null, null, null);
+  return scopeOf(user ? `${day}-export-${user}` : `${day}-export`, null, null, null);
 }
 
 function notesOn(
