@@ -223,9 +223,14 @@ CREATE TABLE pulled_files (
   machine TEXT NOT NULL,
   project TEXT NOT NULL,
   path TEXT NOT NULL,
-  blob TEXT NOT NULL
+  blob TEXT NOT NULL,
+  -- A hash of the remote's address.
+  address TEXT NOT NULL DEFAULT ''
 ) STRICT;
 CREATE INDEX pulled_files_by_machine ON pulled_files (machine, project);
+
+-- What the last pull from a remote could not read: a ref, or with no ref, whatever it did not get to.
+CREATE TABLE pulled_gaps (address TEXT NOT NULL, project TEXT NOT NULL, ref TEXT, cause TEXT NOT NULL) STRICT;
 
 -- A file lists a request. Several may list the same one.
 CREATE TABLE pulled_claims (
