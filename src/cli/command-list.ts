@@ -33,6 +33,9 @@ const output = () => new Option("-o, --output <file>", "write to this file, not 
 const remote = () => new Option("--remote <name>", "the git remote (default: origin, else the only one)");
 const allowNetwork = () => new Option("--allow-network", "ask the GitHub CLI (gh) too");
 const AS_OF_FLAGS = REPORT_FLAGS.filter((flag) => flag !== "period" && flag !== "since");
+const PAGE_FLAGS: readonly FlagName[] = [...FILTER_FLAGS, ...OUTPUT_FLAGS].filter(
+  (flag) => flag !== "showPrompts" && flag !== "format" && flag !== "json",
+);
 
 export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
   Spend: [
@@ -252,6 +255,19 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
       formats: ["ndjson", "csv", "json"],
       options: [output()],
       load: () => import("./commands/export-events.js"),
+    },
+    {
+      usage: "export receipt",
+      summary: "a month's or a pull request's line items and rates, as Markdown or printable HTML",
+      flags: [...PAGE_FLAGS, "format"],
+      formats: ["markdown", "html"],
+      options: [
+        new Option("--month <month>", "this month, as YYYY-MM"),
+        new Option("--pr <number>", "this pull request").argParser(wholeNumber),
+        allowNetwork(),
+        output(),
+      ],
+      load: () => import("./commands/export-receipt.js"),
     },
     {
       usage: "sql <query>",

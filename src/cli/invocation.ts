@@ -15,7 +15,7 @@ import { type CommonFlags, FORMATS, type Format } from "./flags.js";
 import { say, scanProgress } from "./messages.js";
 import { print } from "./output.js";
 
-const DEMO_NOTICE = "Demo data: generated, not your own spend.";
+export const DEMO_NOTICE = "Demo data: generated, not your own spend.";
 /** They need logs or a repository, which a server does not have. */
 const LOCAL_FLAGS = [
   ["demo", "--demo"],

@@ -60,7 +60,7 @@ export async function waste(books: Books, query: Query, choice: WasteChoice = {}
   });
 }
 
-function patternRows(findings: readonly Finding[]): PatternRow[] {
+export function patternRows(findings: readonly Finding[]): PatternRow[] {
   return [...groupBy(findings, ({ pattern }) => pattern)]
     .map(([pattern, own]) => ({
       pattern,

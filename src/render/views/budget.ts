@@ -4,6 +4,7 @@ import type { Budgets, ProjectedRow } from "../../reports/budget.js";
 import type { BudgetCheck, BudgetRow } from "../../reports/budget-check.js";
 import { type Block, type ColumnOf, type SheetCell, type Styled, type Text, tableOf, type View } from "../document.js";
 import { bar, compact, cost, dollars, NONE, percent } from "../figures.js";
+import { filterText } from "./filter-text.js";
 import { methodNote } from "./forecast.js";
 import { sheetOf, titleOf, withNotes } from "./parts.js";
 
@@ -86,7 +87,7 @@ const BUDGET_FIELDS: Readonly<Record<string, (row: BudgetRow) => SheetCell>> = {
   session: ({ session }) => session,
 };
 
-function quantity(amount: number, { unit }: Pick<BudgetRow, "unit">): string {
+export function quantity(amount: number, { unit }: Pick<BudgetRow, "unit">): string {
   return unit === "usd" ? dollars(amount) : counted(Math.round(amount), unit.slice(0, -1));
 }
 
@@ -94,11 +95,11 @@ function figure(amount: number, { unit }: BudgetRow): string {
   return unit === "usd" ? dollars(amount) : compact(amount);
 }
 
-function spentText(row: BudgetRow): string {
+export function spentText(row: BudgetRow): string {
   return row.unit === "usd" ? cost(row) : withCommas(row.spent);
 }
 
-function shareOf({ spent, limit, unit, evidence }: BudgetRow): number | null {
+export function shareOf({ spent, limit, unit, evidence }: BudgetRow): number | null {
   return limit === 0 || (unit === "usd" && evidence === "unsupported") ? null : spent / limit;
 }
 
@@ -139,18 +140,10 @@ function alarms(rows: readonly BudgetRow[]): Block[] {
 }
 
 /** What each budget counts, where its name does not say. */
-function scopeNotes(rows: readonly BudgetRow[]): string[] {
+export function scopeNotes(rows: readonly BudgetRow[]): string[] {
   return rows.flatMap(({ name, scope, session, span, since, until }) => {
-    const { projects, sources, models, users, tags } = scope;
-    const lists = {
-      project: projects,
-      source: sources,
-      model: models,
-      user: users,
-      tag: tags.map((tag) => tag.join("=")),
-    };
     const parts = [
-      ...Object.entries(lists).map(([key, values]) => values.length > 0 && `${key} ${values.join(" or ")}`),
+      filterText(scope),
       span === "monthly" && !since?.endsWith("-01") && `${since} to ${until}`,
       session !== null && `the day's heaviest session, ${session}`,
     ].filter(Boolean);

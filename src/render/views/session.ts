@@ -11,7 +11,7 @@ import { costColumn, sheetOf, withNotes } from "./parts.js";
 import { findingBlock } from "./waste.js";
 
 /** Up to this many requests, each has a line without being asked for. */
-const FEW_REQUESTS = 40;
+export const FEW_REQUESTS = 40;
 const FEW_FINDINGS = 5;
 const TRACK_WIDTH = 14;
 const GROWTH_WIDTH = 32;
@@ -26,8 +26,8 @@ interface Line {
 }
 
 const msOf = (iso: string | null) => Date.parse(iso ?? "");
-const lengthOf = ({ startedAt, endedAt }: Timed) => msOf(endedAt) - msOf(startedAt) || 0;
-const requestsOf = ({ steps }: Pick<Turn, "steps">) => steps.filter((step) => step.kind === "request");
+export const lengthOf = ({ startedAt, endedAt }: Timed) => msOf(endedAt) - msOf(startedAt) || 0;
+export const requestsOf = ({ steps }: Pick<Turn, "steps">) => steps.filter((step) => step.kind === "request");
 
 function callText({ name, path, outcome }: ToolCall): string {
   return [name, path?.split(/[\\/]/).at(-1), outcome !== "ok" && outcome !== "unknown" && `(${outcome})`]
@@ -35,7 +35,7 @@ function callText({ name, path, outcome }: ToolCall): string {
     .join(" ");
 }
 
-function callsText({ tools }: RequestStep): string {
+export function callsText({ tools }: RequestStep): string {
   return tally(tools, callText);
 }
 
@@ -44,7 +44,7 @@ function tally(calls: readonly ToolCall[], textOf: (call: ToolCall) => string): 
   return groups.map(([text, { length }]) => (length > 1 ? `${length} ${text}` : text)).join(", ") || "reply";
 }
 
-function toolTally(requests: readonly RequestStep[]): string {
+export function toolTally(requests: readonly RequestStep[]): string {
   return tally(
     requests.flatMap(({ tools }) => tools),
     ({ name }) => name,
@@ -73,7 +73,7 @@ function linesOf(turn: Turn, everyStep: boolean, newDay?: string | false | null)
 }
 
 /** The session's working time up to a moment. A tool call can outlast its turn, so turns may overlap. */
-function workedBy(turns: readonly Turn[], moment = Number.POSITIVE_INFINITY): number {
+export function workedBy(turns: readonly Turn[], moment = Number.POSITIVE_INFINITY): number {
   let [worked, reached] = [0, Number.NEGATIVE_INFINITY];
   for (const { startedAt, endedAt } of turns) {
     const end = Math.min(moment, msOf(endedAt));

@@ -6,7 +6,7 @@ import { type Block, quiet, type Sheet, tableOf, type View } from "../document.j
 import { bar, cost, dollars, localTime, percent, shortIds } from "../figures.js";
 import { page } from "./parts.js";
 
-const KINDS = { avoidable: "avoidable", worthALook: "worth a look" } as const;
+export const KINDS = { avoidable: "avoidable", worthALook: "worth a look" } as const;
 const BAR_WIDTH = 12;
 
 export function wasteCost(row: { readonly cost: number; readonly grade: Grade }): string {
