@@ -1,10 +1,12 @@
 import { spawnSync } from "node:child_process";
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
+import { buildDashboard } from "./build-dashboard.js";
 import { buildScanner } from "./build-scanner.js";
 import { buildTypes } from "./build-types.js";
+import { licenseNotices } from "./license-notices.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const dist = join(root, "dist");
@@ -47,13 +49,9 @@ const bundle = join(dist, "cli.cjs");
 const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
 writeFileSync(bundle, readFileSync(bundle, "utf8").replace(/[\u0080-\uffff]/g, escaped));
 
-const inlined = Object.keys(metafile.inputs).flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []);
-const notices = [...new Set(inlined)].sort().map((folder) => {
-  const license = readdirSync(join(root, folder)).find((name) => /^licen[cs]e/i.test(name));
-  return `${folder.replace(/^.*node_modules\//, "")}\n\n${readFileSync(join(root, folder, license), "utf8")}`;
-});
-writeFileSync(join(dist, "cli.licenses.txt"), notices.join("\n\n"));
+writeFileSync(join(dist, "cli.licenses.txt"), licenseNotices(root, metafile));
 
+await buildDashboard(root, dist);
 buildTypes(root, join(dist, "types"));
 await buildScanner(root, join(dist, "scanner.wasm"));
 

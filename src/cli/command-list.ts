@@ -257,6 +257,13 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
       load: () => import("./commands/export-events.js"),
     },
     {
+      usage: "export dashboard",
+      summary: "charts and tables in one HTML file that makes no request",
+      flags: [...PERIOD_FLAGS, ...PAGE_FLAGS],
+      options: [output()],
+      load: () => import("./commands/export-dashboard.js"),
+    },
+    {
       usage: "export receipt",
       summary: "a month's or a pull request's line items and rates, as Markdown or printable HTML",
       flags: [...PAGE_FLAGS, "format"],

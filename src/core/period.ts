@@ -39,6 +39,12 @@ export function periodOfDays(label: string, since: Day | null, until: Day | null
   return { label, since, until, from, to, undated: false };
 }
 
+/** A calendar month, given and labelled as YYYY-MM. */
+export function monthPeriod(month: string, calendar: Calendar): Period {
+  const next = addDays(`${month}-01`, 31).slice(0, 7);
+  return periodOfDays(month, `${month}-01`, addDays(`${next}-01`, -1), calendar);
+}
+
 /** `fallback` is the command's own default. */
 export function resolvePeriod(choice: PeriodChoice, fallback: string, calendar: Calendar, now: number): Period {
   const since = choice.since === undefined ? null : parseDay("--since", choice.since);

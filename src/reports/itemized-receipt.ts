@@ -1,7 +1,6 @@
-import { addDays } from "../core/calendar.js";
 import { apportionCents } from "../core/cents.js";
 import { GRADES, type Grade } from "../core/evidence.js";
-import { ALL_TIME, type Period, periodOfDays } from "../core/period.js";
+import { ALL_TIME, monthPeriod, type Period } from "../core/period.js";
 import type { Pricer } from "../pricing/pricer.js";
 import type { Books, Filter } from "./books.js";
 import { type Report, reportOf } from "./envelope.js";
@@ -29,8 +28,7 @@ export interface ItemizedReceipt extends Report, ReturnType<typeof timesOf> {
 
 /** `month` is YYYY-MM. */
 export async function monthReceipt(books: Books, filter: Filter, month: string): Promise<ItemizedReceipt> {
-  const nextMonth = addDays(`${month}-01`, 31).slice(0, 7);
-  const period = periodOfDays("custom", `${month}-01`, addDays(`${nextMonth}-01`, -1), books.calendar);
+  const period = monthPeriod(month, books.calendar);
   return itemized(books, period, filter, month, await spendIn(books, { period, filter }));
 }
 

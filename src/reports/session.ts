@@ -14,7 +14,7 @@ import { type SessionRow, sessionRows } from "./sessions.js";
 import { singleRequests } from "./shares.js";
 import { spendIn } from "./spend.js";
 import { costliestFirst, type KeyedRow, type Totals } from "./totals.js";
-import { type RequestStep, type Turn, turnsOf } from "./turns.js";
+import { type RequestStep, type Turn, type TurnSources, turnsOf } from "./turns.js";
 import { type Efficiency, type Finding, findingsIn, scoreOf } from "./waste.js";
 
 export interface SessionReport extends Report, Omit<SessionRow, keyof Totals> {
@@ -46,13 +46,8 @@ export async function session(
   const [row] = sessionRows(books, spends);
   if (!row)
     throw new UserError(`Session ${id} has no requests that match.`, "Widen the period, or leave the filters out.");
-  const happenings = happeningsIn(books.ledger, scopes).filter(({ scope }) => scope.thread === null);
-  const turns = turnsOf(books, {
-    spends,
-    tools: toolsIn(books.ledger, scopes),
-    prompts: happenings.filter((event) => event.kind === "prompt"),
-    textOf: showPrompts ? await promptReader(books, scopes) : undefined,
-  });
+  const textOf = showPrompts ? await promptReader(books, scopes) : undefined;
+  const { turns, happenings } = sessionTurns(books, scopes, spends, textOf);
   const steps = turns.flatMap(({ number: turn, steps: own }) =>
     own.flatMap((step): SessionReport["costliest"] =>
       step.kind === "request"
@@ -86,6 +81,18 @@ export async function session(
     commits: commitRows(books, spends),
     unattributed: unattributedOf(spends.filter(({ landing }) => !landing?.change)),
   });
+}
+
+/** One session's turns, and the happenings of its main thread. */
+export function sessionTurns(
+  books: Books,
+  scopes: readonly StoredScope[],
+  spends: TurnSources["spends"],
+  textOf?: TurnSources["textOf"],
+) {
+  const happenings = happeningsIn(books.ledger, scopes).filter(({ scope }) => scope.thread === null);
+  const prompts = happenings.filter((event) => event.kind === "prompt");
+  return { turns: turnsOf(books, { spends, tools: toolsIn(books.ledger, scopes), prompts, textOf }), happenings };
 }
 
 /** A whole id outranks the start of another. A subagent's id leads to its session. */

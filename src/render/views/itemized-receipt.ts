@@ -116,7 +116,9 @@ function lineBlocks(receipt: ItemizedReceipt, rates: readonly RatesUsed[], calen
   };
   const amountOf = ({ kind, cents, evidence }: ReceiptLine) =>
     // A discount on a lower bound is no lower bound itself.
-    kind === "discount" ? (evidence === "exact" ? "" : "~") + dollars(cents / 100) : cost({ cost: cents / 100, evidence });
+    kind === "discount"
+      ? (evidence === "exact" ? "" : "~") + dollars(cents / 100)
+      : cost({ cost: cents / 100, evidence });
   const notes = [
     "Quantities are tokens unless they say otherwise. Amounts are US dollars.",
     "Lines are rounded to add up to the total, so one can be a cent off its own rounding.",

@@ -13,17 +13,21 @@ export function wasteCost(row: { readonly cost: number; readonly grade: Grade })
   return cost({ cost: row.cost, evidence: row.grade });
 }
 
+export function costOfKind(report: Pick<WasteReport, Finding["kind"] | "byPattern">, kind: Finding["kind"]): string {
+  const grades = report.byPattern.filter((row) => row.kind === kind).map(({ grade }) => grade);
+  return wasteCost({ cost: report[kind], grade: grades.reduce(weakest, "exact") });
+}
+
+export function noWasteText({ examined }: Pick<WasteReport, "examined">): string {
+  return examined ? "nothing found" : "not known: these records show no prompts or tool calls";
+}
+
 export function wasteView(report: WasteReport, calendar: Calendar): View {
   const { totals, byPattern, findings, others, switchedOff } = report;
-  const ofKind = (kind: Finding["kind"], meaning: string) => {
-    const grades = byPattern.filter((row) => row.kind === kind).map(({ grade }) => grade);
-    const amount = wasteCost({ cost: report[kind], grade: grades.reduce(weakest, "exact") });
-    return report[kind] > 0
-      ? `${amount} (${percent(report[kind] / totals.cost)}), ${meaning}`
-      : report.examined
-        ? "nothing found"
-        : "not known: these records show no prompts or tool calls";
-  };
+  const ofKind = (kind: Finding["kind"], meaning: string) =>
+    report[kind] > 0
+      ? `${costOfKind(report, kind)} (${percent(report[kind] / totals.cost)}), ${meaning}`
+      : noWasteText(report);
   const short = shortIds(findings.map(({ sessionId }) => sessionId));
   const notes = [
     others.findings > 0 &&

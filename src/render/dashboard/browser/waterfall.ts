@@ -1,0 +1,38 @@
+import type { Row, Step, WaterfallPage } from "../page-data.js";
+import { bar, element, panel, scroller, sentence, table } from "./elements.js";
+
+const TITLE = "Session waterfall";
+const COLUMNS = [
+  ["#", "figure turn-number"],
+  ["Time", "minor clock"],
+  ["Steps", "steps"],
+  ["Working time", "timeline"],
+  ["Took", "figure minor"],
+  ["Context", "figure minor"],
+  ["Cost", "figure"],
+] as const;
+
+export function waterfallPanel(row: Row, waterfall: WaterfallPage | undefined): HTMLElement {
+  if (!waterfall) {
+    const hint = "This file has no room for this session's turns. `spendlog session ID` shows them.";
+    return panel("waterfall", TITLE, row.name, sentence(hint));
+  }
+  return panel(
+    "waterfall",
+    TITLE,
+    waterfall.summary,
+    scroller("Turns and steps", table("figures", COLUMNS, waterfall.steps.map(lineOf))),
+    sentence(
+      "The session is not cut to the period or project chosen above. " +
+        "A turn's cost includes the steps under it. Pauses between turns are left out.",
+    ),
+  );
+}
+
+function lineOf([kind, turn, time, label, start, length, took, context, cost]: Step): HTMLElement {
+  const track = kind !== "rest" && time !== "" && bar(length, kind, start);
+  const cells = [turn, time, label, track, took, context, cost].map((content, place) =>
+    element("td", { class: COLUMNS[place]?.[1] ?? "", ...(place === 2 && { title: label }) }, content),
+  );
+  return element("tr", { class: kind }, ...cells);
+}
