@@ -30,6 +30,7 @@ export function catchUp(
     async () => {
       const jobs = plan().toSorted((a, b) => Number(isLarge(b)) - Number(isLarge(a)));
       const intake = new Intake(ledger, host, jobs, observer);
+      observer.starting?.(intake.bytesInAll);
       if (intake.bytesInAll >= BYTES_FOR_WORKERS) {
         const [{ withPool }, { withQuickCompiler }] = await Promise.all([
           import("./pool.js"),
@@ -39,6 +40,7 @@ export function catchUp(
       } else await intake.store(await readJobs(jobs, sourcesOf(jobs), () => true));
       return intake;
     },
+    observer.graceMs,
   );
 }
 

@@ -8,9 +8,13 @@ import { checkoutAround } from "../places/checkout.js";
 import { type Found, planScan } from "./plan.js";
 
 export interface ScanObserver {
+  /** Before the first byte is read. It may throw to put the reading off. */
+  starting?(bytesInAll: number): void;
   progress?(bytesRead: number, bytesInAll: number): void;
   /** Another process is scanning. */
   waiting?(): void;
+  /** How long to try for the lock before `waiting` is called. */
+  readonly graceMs?: number;
 }
 
 export interface Scan {
