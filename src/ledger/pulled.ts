@@ -1,4 +1,23 @@
+import { fingerprint } from "../core/fingerprint.js";
 import type { Ledger } from "./ledger.js";
+
+/** What the last pull from a remote left unread, for one of the clones that pull from it. */
+export interface Gap {
+  readonly address: string;
+  readonly project: string;
+  /** Null when the pull itself failed or was stopped. */
+  readonly ref: string | null;
+  readonly cause: string;
+}
+
+/** Stands for a remote in the ledger. `name` is its "host/owner/name", else its path. */
+export function remoteKey(name: string): string {
+  return fingerprint("remote", name.toLowerCase());
+}
+
+export function pulledGaps(ledger: Ledger): Gap[] {
+  return ledger.sql<Gap>("SELECT * FROM pulled_gaps ORDER BY rowid").all();
+}
 
 /** What other machines say of where their requests landed, as JSON, by the id that their scopes hold. */
 export function pulledLinks(ledger: Ledger): [id: number, links: string][] {

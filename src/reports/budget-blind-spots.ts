@@ -1,8 +1,11 @@
 // A figure that is low because of a filter, a mistyped scope or a ledger that nothing feeds must not pass quietly.
 import { type Day, daysBetween } from "../core/calendar.js";
+import { distinct } from "../core/collections.js";
+import { checkoutAround } from "../ledger/places/checkout.js";
 import type { Books, Query } from "./books.js";
 import { budgetTest, type Charged, dayJudged, spendEver } from "./budget-spend.js";
-import { isFiltered } from "./filter.js";
+import { isFiltered, projectsMeant } from "./filter.js";
+import { pullGaps } from "./pull-gaps.js";
 
 const STALE_DAYS = 7;
 
@@ -12,8 +15,20 @@ export function warnIfStale({ calendar, warnings, server, usage }: Books, judged
   warnings.add(`The newest request is from ${calendar.dayOf(latest)}. Any spend since then is not in the ledger.`);
 }
 
+/** What a pull left unread in the projects that these budgets cover. */
+export function unreadSpend(books: Books, { filter }: Query, charged: readonly Charged[]): string[] {
+  const gaps = charged.flatMap(({ budget: { scope, span } }) => {
+    const named = filter.projects.length > 0 ? filter.projects : scope.projects;
+    if (named.length > 0) return pullGaps(books.ledger, projectsMeant(books, named));
+    const here = span === "pr" ? checkoutAround(books.host.cwd) : null;
+    return pullGaps(books.ledger, here && [here.project]);
+  });
+  return distinct(gaps);
+}
+
 export async function warnOfBlindSpots(books: Books, query: Query, charged: readonly Charged[]): Promise<void> {
   if (charged.length === 0) return;
+  for (const gap of unreadSpend(books, query, charged)) books.warnings.add(gap);
   if (charged.some(({ budget }) => budget.span !== "pr")) warnIfStale(books, dayJudged(books, query));
   if (isFiltered(query.filter)) {
     books.warnings.add("Only the spend that the filters allow is counted against each limit.");

@@ -4,7 +4,7 @@ import { UserError } from "../core/user-error.js";
 import { counted } from "../core/words.js";
 import type { Codebase } from "../git/attribution/codebases.js";
 import { type Checkout, checkoutAround } from "../ledger/places/checkout.js";
-import { deflated, fitTest, payloadOf, type RefRecord } from "../team/payload.js";
+import { deflated, fitTest, payloadOf, type RefRecord, shortened } from "../team/payload.js";
 import { ownRecords } from "../team/records.js";
 import { attributionOf } from "./attributed.js";
 import type { Books } from "./books.js";
@@ -42,14 +42,17 @@ export async function recordsOfCheckout(books: Books): Promise<RefRecord[]> {
   const sessions: RefRecord[][] = [];
   for await (const session of ownRecords(books, attribution, attribution.codebases.current as Codebase))
     sessions.push(session);
-  const all = sessions.flat();
-  const records = all.filter(fitTest());
-  if (records.length < all.length) {
-    books.warnings.add(
-      `Left out ${counted(all.length - records.length, "request")} with a name, time or count beyond the limits in docs/team.md.`,
-    );
-  }
-  return records;
+  const fits = fitTest();
+  const records: RefRecord[] = [];
+  const beyond: RefRecord[] = [];
+  for (const record of sessions.flat()) (fits(record) ? records : beyond).push(record);
+  const saved = beyond.map(shortened).filter(fits);
+  const warn = (count: number, done: string, what: string) =>
+    count > 0 &&
+    books.warnings.add(`${done} ${counted(count, "request")} with ${what} beyond the limits in docs/team.md.`);
+  warn(saved.length, "Shortened", "names, tags or links");
+  warn(beyond.length - saved.length, "Left out", "a time or count");
+  return [...records, ...saved];
 }
 
 export function previewOf(books: Books, ref: string, records: readonly RefRecord[]): PushPreview {

@@ -22,6 +22,9 @@ export const MOST = {
   /** Billionths of a dollar. With `files`, it keeps every sum within 64 bits. */
   statedCostInFile: 1e15,
   tokens: 1e10,
+  characters: 1000,
+  tags: 100,
+  shares: 500,
 } as const;
 
 const DAY_MS = 86_400_000;
@@ -33,13 +36,14 @@ export class PayloadError extends Error {}
 /** The repository is the one that holds the ref, so no project is named. */
 export type RefRecord = Omit<TeamRecord, "project" | "shares"> & { readonly shares: readonly ShareLink[] };
 
-const text = v.pipe(v.string(), v.maxLength(1000));
+const text = v.pipe(v.string(), v.maxLength(MOST.characters));
 const whole = (least: number, most: number) => v.pipe(v.number(), v.integer(), v.minValue(least), v.maxValue(most));
 const key = v.pipe(v.string(), v.regex(/^[0-9a-f]{16}$/));
 const grade = v.picklist(GRADES);
 /** A word that a later version has added reads as none. */
 const oneOf = <const Words extends readonly string[]>(words: Words) => v.fallback(v.nullable(v.picklist(words)), null);
 const tokens = whole(0, MOST.tokens);
+const pullNumber = whole(1, 1e9);
 
 const share = v.object({
   weight: whole(1, 1e9),
@@ -52,7 +56,7 @@ const share = v.object({
     }),
   ),
   branch: v.nullable(text),
-  pull: v.nullable(whole(1, 1e9)),
+  pull: v.nullable(pullNumber),
   matchedBy: oneOf(MATCHES),
   reason: oneOf(REASONS),
 });
@@ -69,9 +73,9 @@ const heading = v.object({
     pooled: v.boolean(),
   }),
   grades: v.object({ usage: grade, model: grade, tier: grade }),
-  tags: v.pipe(v.record(text, text), v.maxEntries(100)),
+  tags: v.pipe(v.record(text, text), v.maxEntries(MOST.tags)),
   statedBasis: v.nullable(v.picklist(["charge", "fallback"])),
-  shares: v.pipe(v.array(share), v.nonEmpty(), v.maxLength(500)),
+  shares: v.pipe(v.array(share), v.nonEmpty(), v.maxLength(MOST.shares)),
 });
 type Heading = v.InferOutput<typeof heading>;
 
@@ -113,7 +117,37 @@ export function fitTest(): (record: RefRecord) => boolean {
     const own = headingOf(record);
     const written = JSON.stringify(own);
     if (written !== last.heading) last = { heading: written, fits: v.is(heading, own) };
-    return last.fits && (record.time ?? 0) < LAST_TIME && v.is(row, rowOf(record));
+    const time = record.time ?? 0;
+    return last.fits && time >= 0 && time < LAST_TIME && v.is(row, rowOf(record));
+  };
+}
+
+/** Cuts what describes a request down to the limits, since its spend matters more. */
+export function shortened(record: RefRecord): RefRecord {
+  const cut = (name: string) => name.slice(0, MOST.characters);
+  const { session, user, service, tags, shares } = record;
+  const { provider, model, speed, region } = service;
+  const heaviest = shares.toSorted((a, b) => b.weight - a.weight).slice(0, MOST.shares);
+  return {
+    ...{ ...record, session: cut(session), user: cut(user) },
+    service: {
+      ...service,
+      provider: provider && cut(provider),
+      model: cut(model),
+      speed: cut(speed),
+      region: region && cut(region),
+    },
+    tags: Object.fromEntries(
+      Object.entries(tags)
+        .slice(0, MOST.tags)
+        .map((tag) => tag.map(cut)),
+    ),
+    shares: heaviest.map(({ commit, branch, ...share }) => ({
+      ...share,
+      commit: commit && { ...commit, authoredAt: Math.min(Math.max(commit.authoredAt, 0), LAST_TIME) },
+      branch: branch && cut(branch),
+      pull: v.is(pullNumber, share.pull) ? share.pull : null,
+    })),
   };
 }
 

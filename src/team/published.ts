@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import type { Fingerprint } from "../core/events.js";
 import { fingerprint } from "../core/fingerprint.js";
 import { keySql, storedKey } from "../ledger/columns.js";
@@ -22,8 +23,16 @@ export class Published {
     this.withCommit = new Map(sent.raw().all(this.route));
   }
 
-  has(key: Fingerprint): boolean {
-    return this.withCommit.has(key);
+  /** Of a request that this clone no longer has. One whose folder is gone can no longer show whose it was. */
+  isWithdrawn(key: Fingerprint): boolean {
+    if (!this.withCommit.has(key)) return false;
+    const project = this.ledger
+      .sql<string>(
+        "SELECT project FROM requests JOIN scopes ON scopes.id = scope JOIN places ON places.id = place WHERE key = ?",
+      )
+      .pluck()
+      .get(storedKey(key));
+    return project === undefined || existsSync(project);
   }
 
   hadCommit(key: Fingerprint): boolean {

@@ -59,7 +59,7 @@ export async function takeIn(
   for (const [machine, tip] of fetched.tips) await take(machine, tip);
   // What one machine withdrew, another may hold too.
   for (const [machine, tip] of fetched.tips) if (refs.has(machine) && store.hasStale(machine)) await take(machine, tip);
-  store.tidy();
+  store.finish(skipped);
 
   for (const { ref, cause } of skipped.slice(0, 20))
     warnings.add(`Skipped ${ref}: ${cause}. Its spend may be missing.`);

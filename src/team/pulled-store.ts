@@ -1,4 +1,5 @@
-import { groupBy, memoized } from "../core/collections.js";
+import { existsSync } from "node:fs";
+import { distinct, groupBy, leastBy, memoized } from "../core/collections.js";
 import { GRADES } from "../core/evidence.js";
 import type { Host } from "../core/host.js";
 import { promptTokens } from "../core/tokens.js";
@@ -7,7 +8,7 @@ import { PROMPT_SQL, storedCost, storedKey } from "../ledger/columns.js";
 import type { Ledger } from "../ledger/ledger.js";
 import type { Checkout } from "../ledger/places/checkout.js";
 import { assignProjects } from "../ledger/places/projects.js";
-import { removeUnusedLinks } from "../ledger/pulled.js";
+import { type Gap, removeUnusedLinks } from "../ledger/pulled.js";
 import { unfollowedLog } from "../ledger/reconcile.js";
 import { Catalog, placeholders } from "../ledger/write/catalog.js";
 import { serviceRow } from "../ledger/write/rows.js";
@@ -24,24 +25,62 @@ export interface Intake {
   purged: number;
 }
 
-/** Puts machines' payloads into the ledger, as pulled in one clone. The caller holds the writer lock. */
+/** Where a pull is run, and what it reads. */
+export interface Origin {
+  readonly checkout: Checkout;
+  /** The `remoteKey` of the remote, and of all that the clone has. */
+  readonly address: string;
+  readonly addresses: readonly string[];
+}
+
+interface PulledFile extends StoredFile {
+  readonly id: number;
+  readonly project: string;
+  readonly address: string;
+}
+
+/** The rows that a pull replaces: its remote's, and the clone's from a remote that it no longer has. */
+const OF_ORIGIN = `(address = @address
+  OR project = @project AND address NOT IN (SELECT value FROM json_each(@addresses)))`;
+
+/** Puts the payloads on one remote into the ledger. The caller of `update` holds the writer lock. */
 export class PulledStore {
   /** For a machine, the others that describe one of its requests differently. */
   readonly disputes = new Map<string, Set<string>>();
   /** The machines that the ledger knew before this pull. */
   readonly established: ReadonlySet<string>;
+  /** This one, and the others that pull from the remote. All are updated, or one's old links would stand for all. */
+  private readonly clones: readonly string[];
+  private readonly ofOrigin: object;
 
   constructor(
     readonly ledger: Ledger,
     private readonly host: Host,
-    readonly checkout: Checkout,
+    readonly origin: Origin,
   ) {
     this.established = new Set(ledger.sql<string>("SELECT DISTINCT machine FROM pulled_files").pluck().all());
+    const { checkout, address, addresses } = origin;
+    const pullers = ledger.sql<string>(
+      "SELECT project FROM pulled_files WHERE address = @address UNION SELECT project FROM pulled_gaps WHERE address = @address",
+    );
+    this.clones = distinct([
+      checkout.project,
+      ...pullers
+        .pluck()
+        .all({ address })
+        .filter((clone) => existsSync(clone)),
+    ]);
+    this.ofOrigin = { address, project: checkout.project, addresses: JSON.stringify(addresses) };
+  }
+
+  /** Until `finish`, the ledger says that spend may be missing, so a pull that fails or is killed leaves that said. */
+  begin(remote: string): void {
+    this.ledger.write(() => this.setGaps([{ ref: null, cause: `did not finish reading ${remote}` }]));
   }
 
   unread(machine: string, files: readonly StoredFile[]): StoredFile[] {
-    const known = new Set(this.filesOf(machine).map(nameOf));
-    return files.filter((file) => !known.has(nameOf(file)));
+    const lacking = this.lackers(machine);
+    return files.filter((file) => lacking(file).length > 0);
   }
 
   /** One of its files has to be read again. */
@@ -53,27 +92,51 @@ export class PulledStore {
   update(machine: string, files: readonly StoredFile[], read: (file: StoredFile) => RefRecord[]): Intake {
     const { ledger } = this;
     const current = new Set(files.map(nameOf));
-    const outdated = this.filesOf(machine).filter((file) => !current.has(nameOf(file)));
+    const outdated = this.filesOf(machine).filter(
+      (file) =>
+        !current.has(nameOf(file)) || file.address !== this.origin.address || !this.clones.includes(file.project),
+    );
     const unread = this.unread(machine, files);
+    const lacking = this.lackers(machine);
     const update = new Update(this, machine);
     if (outdated.length + unread.length === 0) return update.intake;
     ledger.write(() => {
       for (const { id } of outdated) update.dropFile(id);
-      for (const file of unread) update.addFile(file, read(file));
+      for (const file of unread) {
+        const records = read(file);
+        for (const clone of lacking(file)) update.addFile(file, clone, records);
+      }
       update.settle(this.host);
     });
     return update.intake;
   }
 
   /** Once, after the last update. */
-  tidy(): void {
-    this.ledger.write(() => removeUnusedLinks(this.ledger));
+  finish(skipped: readonly Pick<Gap, "ref" | "cause">[]): void {
+    this.ledger.write(() => {
+      removeUnusedLinks(this.ledger);
+      this.setGaps(skipped);
+    });
   }
 
-  private filesOf(machine: string): (StoredFile & { id: number })[] {
+  private setGaps(gaps: readonly Pick<Gap, "ref" | "cause">[]): void {
+    this.ledger.sql(`DELETE FROM pulled_gaps WHERE ${OF_ORIGIN}`).run(this.ofOrigin);
+    const insert = this.ledger.sql("INSERT INTO pulled_gaps VALUES (?, ?, ?, ?)");
+    for (const clone of this.clones)
+      for (const { ref, cause } of gaps) insert.run(this.origin.address, clone, ref, cause);
+  }
+
+  /** Gives the clones for which a file has not been read. */
+  private lackers(machine: string): (file: StoredFile) => string[] {
+    const fromHere = this.filesOf(machine).filter(({ address }) => address === this.origin.address);
+    const known = groupBy(fromHere, nameOf);
+    return (file) => this.clones.filter((clone) => !known.get(nameOf(file))?.some(({ project }) => project === clone));
+  }
+
+  private filesOf(machine: string): PulledFile[] {
     return this.ledger
-      .sql<StoredFile & { id: number }>("SELECT id, path, blob FROM pulled_files WHERE machine = ? AND project = ?")
-      .all(machine, this.checkout.project);
+      .sql<PulledFile>(`SELECT * FROM pulled_files WHERE machine = @machine AND ${OF_ORIGIN}`)
+      .all({ machine, ...this.ofOrigin });
   }
 }
 
@@ -91,13 +154,15 @@ interface Held {
   readonly log: number;
   readonly thread: number;
   readonly place: number;
+  readonly project: string | null;
 }
 
 interface Claim {
   readonly machine: string;
   readonly project: string;
+  readonly address: string;
   readonly service: number;
-  readonly links: string;
+  readonly links: PulledLinks;
 }
 
 /**
@@ -110,6 +175,7 @@ class Update {
   private readonly catalog: Catalog;
   private readonly changedScopes = new Set<number>();
   private readonly unclaimed = new Set<bigint>();
+  private readonly purged = new Set<bigint>();
   private readonly logOf = memoized((source: string) => unfollowedLog(this.ledger, source, `pulled ${this.machine}`));
 
   constructor(
@@ -126,13 +192,13 @@ class Update {
     this.ledger.sql("DELETE FROM pulled_files WHERE id = ?").run(id);
   }
 
-  addFile({ path, blob }: StoredFile, records: readonly RefRecord[]): void {
+  addFile({ path, blob }: StoredFile, project: string, records: readonly RefRecord[]): void {
     const { ledger, catalog, machine } = this;
-    const { project, top } = this.store.checkout;
+    const { checkout, address } = this.store.origin;
     const file = ledger
-      .sql("INSERT INTO pulled_files (machine, project, path, blob) VALUES (?, ?, ?, ?)")
-      .run(machine, project, path, blob).lastInsertRowid;
-    const place = catalog.place(top);
+      .sql("INSERT INTO pulled_files (machine, project, path, blob, address) VALUES (?, ?, ?, ?, ?)")
+      .run(machine, project, path, blob, address).lastInsertRowid;
+    const place = catalog.place(checkout.top);
     // The records of one group share one list of shares.
     for (const [shares, group] of groupBy(records, (record) => record.shares)) {
       const { source, session, user, service: served } = group[0] as RefRecord;
@@ -151,9 +217,11 @@ class Update {
         if (!held) {
           this.write(key, scope, service, record);
           this.intake.added++;
-        } else if (held.owner === machine || this.displaces(record, service, held)) {
+        } else if (held.owner === machine ? !this.isBehind(key, record, held) : this.displaces(record, service, held)) {
           this.changedScopes.add(held.scope);
-          this.write(key, this.scopeOf({ ...home, place: held.place }, this.linksOf(key, machine)), service, record);
+          const all = this.linksOf(key, machine);
+          const stays = all.some((each) => each.project === held.project);
+          this.write(key, this.scopeOf(stays ? { ...home, place: held.place } : home, all), service, record);
         } else this.relink(key, held);
       }
     }
@@ -179,6 +247,7 @@ class Update {
     return this.ledger
       .sql<Held>(
         `SELECT scope, service, ${PROMPT_SQL} AS prompt, output, log, thread, place,
+           (SELECT project FROM places WHERE id = place) AS project,
            iif(links IS NULL, NULL, replace(path, 'pulled ', '')) AS owner
          FROM requests JOIN scopes ON scopes.id = scope JOIN logs ON logs.id = log WHERE key = ?`,
       )
@@ -188,8 +257,15 @@ class Update {
   /** It was purged; or this ledger sent it, and has since found it to be a repeat. */
   private isBarred(key: bigint): boolean {
     const isPurged = this.ledger.sql("SELECT 1 FROM purged WHERE key = ?").get(key) !== undefined;
-    if (isPurged) this.intake.purged++;
+    if (isPurged) this.intake.purged = this.purged.add(key).size;
     return isPurged || this.ledger.sql("SELECT 1 FROM published WHERE key = ?").get(key) !== undefined;
+  }
+
+  /** Its machine has pushed a later count to another remote. */
+  private isBehind(key: bigint, { tokens }: RefRecord, held: Held): boolean {
+    const isElsewhere = ({ machine, address }: Claim) =>
+      machine === this.machine && address !== this.store.origin.address;
+    return tokens.output < held.output && this.claimsTo(key).some(isElsewhere);
   }
 
   /** Between two machines that are both new to the ledger, the larger count stands, whichever was read first. */
@@ -217,16 +293,10 @@ class Update {
 
   /** What its owner says in each repository. The same user's other machine may add a commit where there is none. */
   private linksOf(key: bigint, owner: string): PulledLinks[] {
-    const claims = this.ledger
-      .sql<Claim>(
-        `SELECT machine, project, service, pulled_links.links FROM pulled_claims
-         JOIN pulled_files ON pulled_files.id = file JOIN pulled_links ON pulled_links.id = pulled_claims.links
-         WHERE key = ? ORDER BY project, machine`,
-      )
-      .all(key)
-      .map((claim) => ({ ...claim, links: JSON.parse(claim.links)[0] as PulledLinks }));
-    return claims
-      .filter(({ machine }) => machine === owner)
+    const claims = this.claimsTo(key);
+    const owners = claims.filter(({ machine }) => machine === owner);
+    return [...groupBy(owners, ({ project }) => project).values()]
+      .map((onEachRemote) => leastBy(onEachRemote, ({ links }) => -fullness(links)) as Claim)
       .map((own) => {
         const twin = claims.find(
           ({ project, service, links }) =>
@@ -234,6 +304,17 @@ class Update {
         );
         return (twin ?? own).links;
       });
+  }
+
+  private claimsTo(key: bigint): Claim[] {
+    return this.ledger
+      .sql<Omit<Claim, "links"> & { links: string }>(
+        `SELECT machine, project, address, service, pulled_links.links FROM pulled_claims
+         JOIN pulled_files ON pulled_files.id = file JOIN pulled_links ON pulled_links.id = pulled_claims.links
+         WHERE key = ? ORDER BY project, machine, file DESC`,
+      )
+      .all(key)
+      .map((claim) => ({ ...claim, links: JSON.parse(claim.links)[0] }));
   }
 
   private scopeOf(
@@ -262,6 +343,10 @@ class Update {
     ];
     this.ledger.sql(`REPLACE INTO requests VALUES (${placeholders(row.length)})`).run(row);
   }
+}
+
+function fullness({ shares }: PulledLinks): number {
+  return Number(shares.some(({ commit }) => commit !== null)) * 2 + Number(shares.some(({ pull }) => pull !== null));
 }
 
 /** It names commits where the other has none, and takes nothing from the other's branch or pull request. */

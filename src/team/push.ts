@@ -100,7 +100,7 @@ function sortOut({ records, published }: Push, held: readonly RefRecord[]) {
       // Another clone, or a ledger with logs that are gone now, saw a commit that this one cannot.
       if (!hasCommit(fresh) && hasCommit(record) && !published.hadCommit(record.key))
         kept.set(record.key, { ...fresh, shares: record.shares });
-    } else if (published.has(record.key)) withdrawn++;
+    } else if (published.isWithdrawn(record.key)) withdrawn++;
     else kept.set(record.key, record);
   }
   return { kept, withdrawn };

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { groupBy, memoized } from "../core/collections.js";
 import type { EventTime, Fingerprint, Service, StatedCost, UsageGrades } from "../core/events.js";
 import { subjectFingerprint } from "../core/fingerprint.js";
@@ -28,6 +29,8 @@ export interface TeamRecord {
   readonly tags: Readonly<Record<string, string>>;
   /** At least one. Requests that are split alike hold the same list. */
   readonly shares: readonly TeamShare[];
+  /** Its repository is gone or cannot be read, so an earlier push may have known more. This is not sent. */
+  readonly fromLogsAlone?: boolean;
 }
 
 export interface TeamShare extends ShareLink {
@@ -41,7 +44,7 @@ export interface RecordSources {
 }
 
 /** A local server may name its model by the path of its file. */
-const MODEL_FOLDER = /^(?:[\w-]+\/)?(?:~|[a-z]:|\.{1,2})?[\\/](?:.*[\\/])?(?=.)/i;
+const MODEL_FOLDER = /^(?:.*[/:=@\s])?(?:~[\w.-]*|[a-z]:|\.{1,2})?[\\/](?:.*[\\/])?(?=.)|^.*[\\/](?=.+\.gguf$)/i;
 const NO_LINK = { commit: null, branch: null, pull: null, matchedBy: null } as const;
 
 /**
@@ -55,7 +58,7 @@ export async function* ownRecords(
 ): AsyncGenerator<TeamRecord[]> {
   const { codebases } = attribution;
   const own = usage.scopes.all().filter(({ pulled }) => !pulled);
-  const { allotments, idleLanding } = await attribution.attribute(own, only && { codebase: only });
+  const { allotments, idleLanding, surveys } = await attribution.attribute(own, only && { codebase: only });
   const isIncluded = (project: string | null | undefined) =>
     !only || codebases.ofProject(project ?? undefined) === only;
   const nameOf = memoized((project: string | null | undefined) =>
@@ -65,6 +68,17 @@ export async function* ownRecords(
     isIncluded(share.landing.project)
       ? { project: nameOf(share.landing.project), ...linkOf(share) }
       : { project: null, weight: share.weight, ...NO_LINK, reason: "in another repository" };
+
+  const isUnread = (project: string | null | undefined) => {
+    const codebase = codebases.ofProject(project ?? undefined);
+    return codebase !== null && !surveys.get(codebase)?.repository;
+  };
+  // Git's email is each folder's own: a deleted clone's is its repository's, and another repository's stays private.
+  const asSeenHere = memoized((scope: StoredScope): StoredScope => {
+    const { place } = scope;
+    if (!place || (isIncluded(place.project) && existsSync(place.project))) return scope;
+    return { ...scope, place: { ...place, project: (only ?? codebases.ofScope(scope) ?? place).project } };
+  });
 
   const isWanted = ({ requests: [first], shares }: Allotment) =>
     first?.scope.pulled === false &&
@@ -82,9 +96,12 @@ export async function* ownRecords(
   for (const [session, scopes] of groupBy(own, ({ sessionKey }) => sessionKey)) {
     const records = (allotted.get(session) ?? scopes.flatMap(idleIn)).flatMap((allotment) => {
       const shares = allotment.shares.map(shareOf);
+      const ranIn = allotment.requests[0]?.scope.place?.project;
+      const fromLogsAlone = isUnread(ranIn) || allotment.shares.some(({ landing }) => isUnread(landing.project));
       return allotment.requests.map((request) => {
-        const project = nameOf(only?.project ?? request.scope.place?.project);
-        return recordOf(request, userOf(request) ?? nobody(), project, shares);
+        const project = nameOf(only?.project ?? ranIn);
+        const user = userOf({ ...request, scope: asSeenHere(request.scope) }) ?? nobody();
+        return Object.assign(recordOf(request, user, project, shares), { fromLogsAlone });
       });
     });
     if (records.length > 0) yield records;

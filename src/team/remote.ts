@@ -1,9 +1,12 @@
+import { resolve } from "node:path";
 import { compareText } from "../core/collections.js";
 import type { Host } from "../core/host.js";
+import { remoteName } from "../core/remote.js";
 import { UserError } from "../core/user-error.js";
 import { listed } from "../core/words.js";
 import { GitError } from "../git/local/runner.js";
 import type { Checkout } from "../ledger/places/checkout.js";
+import { remoteKey } from "../ledger/pulled.js";
 import { type ConnectedGit, connectedGit } from "./connected-git.js";
 import { MACHINE_ID } from "./machine-id.js";
 import { MOST, PAYLOAD_FOLDER, PayloadError } from "./payload.js";
@@ -56,6 +59,21 @@ export class TeamRemote {
     const address = async (...flags: string[]) => linesOf(await git(["remote", "get-url", ...flags, "--", name]))[0];
     const [forFetch, forPush = name] = await Promise.all([address(), address("--push")]);
     return new TeamRemote(name, git, forFetch === forPush ? name : forPush);
+  }
+
+  /** The key of each of the clone's remotes, by its name. Two clones of one repository have the same. */
+  async addresses({ project }: Checkout): Promise<Map<string, string>> {
+    const settings = (await this.git(["config", "--list", "-z"])).toString();
+    const urls = [...settings.matchAll(/(?<=^|\0)remote\.([^\n\0]+)\.url\n([^\0]*)/g)];
+    // Git fetches from a remote's first address.
+    return new Map(
+      urls
+        .reverse()
+        .map(([, name = "", url = ""]) => [
+          name,
+          remoteKey(remoteName(url) ?? resolve(project, url.replace(/^file:\/\//, ""))),
+        ]),
+    );
   }
 
   /** The hash at each machine's ref, in order of their ids, and the refs that are no machine's. */

@@ -5,7 +5,7 @@ import { promisify } from "node:util";
 import { expect, test, vi } from "vitest";
 import { claudeLog } from "../support/claude-log.js";
 import { BIN, writeFile } from "../support/machine.js";
-import { ALL, at, costsBy, newTeam, units } from "./support.js";
+import { ALL, at, costsBy, hostedAt, newTeam, units } from "./support.js";
 
 vi.setConfig({ testTimeout: 120_000 });
 
@@ -231,10 +231,7 @@ test("a clone that lacks a commit does not undo the link that another clone sent
   const team = newTeam();
   const author = team.member("first@example.com");
   const twin = team.member("first@example.com", { machine: author.machine, folder: "again" });
-  for (const { repo } of [author, twin]) {
-    repo.git(["remote", "rename", "origin", "team"]);
-    repo.git(["remote", "add", "origin", "https://forge.invalid/acme/shop.git"]);
-  }
+  for (const clone of [author, twin]) hostedAt(clone, "acme/shop");
   const request = { ...units(4), model: "/home/me/models/small.gguf" };
   author.log("a1", at(3)).write("b.js", "b\n", request).save(author.machine.home);
   const { ref } = twin.json("push", "--remote", "team");

@@ -1,10 +1,12 @@
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync, rmSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import Database from "better-sqlite3";
+import pg from "pg";
 import { expect, onTestFinished, test } from "vitest";
-import { newMachine, writeFile } from "../support/machine.js";
+import { BIN, newMachine, writeFile } from "../support/machine.js";
 import { allTime, spied, start } from "../support/observe.js";
 import { importCalls, newDatabase, serverTest } from "./postgres-support.js";
 
@@ -60,6 +62,10 @@ test("no mistake in the command line prints the password", async () => {
     ["commits", "--ledger", url],
     ["daily", "--demo", "--ledger", url],
     ["daily", "--ledger", url.replace("postgres", "mysql")],
+    ...["&password=", " password=", ";Pwd=", "?user=ann?password="].map((wrong) => [
+      ...["daily", "--ledger"],
+      url.replace(`:${PASSWORD}`, "") + wrong + PASSWORD,
+    ]),
     ["daily", "--ledger", url.replace(PASSWORD, `1/${PASSWORD}`).replace("ann", "127.0.0.1")],
   ]) {
     const { status, stdout, stderr } = machine.run(args);
@@ -148,6 +154,36 @@ serverTest("a missing ledger is not read as $0, and a newer one is refused", asy
   expect(await database.rows("SELECT * FROM spendlog.requests")).toEqual([]);
 });
 
+serverTest("a newer ledger that only adds to this version is still used", async () => {
+  const [machine, database] = [machineWith(calls(0, 1)), await newDatabase()];
+  newMachine().json(["push", ...database.flag]);
+  await database.rows(`
+    ALTER TABLE spendlog.requests ADD latency_ms integer; ALTER TABLE spendlog.slices ADD latency_ms bigint;
+    INSERT INTO spendlog.migrations (version, compatible_with) VALUES (1000, 1)`);
+  expect(machine.json(["push", ...database.flag]).added).toBe(1);
+  expect(totalsIn(database).cost).toBe(1);
+});
+
+serverTest("a slow push does not withdraw what a later one from the same machine has sent", async () => {
+  const [machine, database] = [machineWith(calls(0, 1)), await newDatabase()];
+  machine.json(["push", ...database.flag]);
+  importCalls(machine, calls(1, 2));
+  const holder = new pg.Client(database.url);
+  await holder.connect();
+  await holder.query("BEGIN; LOCK spendlog.receipts");
+  const slow = spawn(process.execPath, [BIN, "push", ...database.flag], { env: machine.env, cwd: machine.home });
+  onTestFinished(() => void slow.kill("SIGKILL"));
+  const waiting = "SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'";
+  await expect.poll(() => database.rows(waiting), { timeout: 60_000 }).toHaveLength(1);
+  slow.kill("SIGSTOP");
+  await holder.end();
+  importCalls(machine, calls(2, 3));
+  machine.json(["push", ...database.flag]);
+  slow.kill("SIGCONT");
+  expect(await once(slow, "exit")).toEqual([0, null]);
+  expect(totalsIn(database)).toMatchObject({ requests: 3, cost: 3 });
+});
+
 serverTest("the manual's rights are enough, its queries run, and PGPASSWORD is used", async () => {
   const [machine, database] = [machineWith(calls(0, 2)), await newDatabase()];
   newMachine().json(["push", ...database.flag]);
@@ -164,4 +200,7 @@ serverTest("the manual's rights are enough, its queries run, and PGPASSWORD is u
   expect(answers[0]).toMatchObject([{ model: "claude-haiku-4-5", usd: "2" }]);
   // The last one forgets ann.
   expect(totalsIn(database).requests).toBe(0);
+  expect(await database.rows("SELECT name FROM spendlog.projects UNION SELECT branch FROM spendlog.shares")).toEqual(
+    [],
+  );
 });

@@ -81,6 +81,12 @@ export function newTeam() {
   return { url, bare, forge, member, merge, plant, payloadAt };
 }
 
+/** Gives a clone the origin that a forge would, and calls the bare repository "team". */
+export function hostedAt({ repo }, name) {
+  if (!repo.git(["remote"]).includes("team")) repo.git(["remote", "rename", "origin", "team"]);
+  repo.git(["config", "remote.origin.url", `https://forge.invalid/${name}.git`]);
+}
+
 export function costsBy(rows, key) {
   return Object.fromEntries(rows.map((row) => [row[key], row.cost]));
 }

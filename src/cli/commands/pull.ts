@@ -11,15 +11,18 @@ export async function run(invocation: Invocation<{ remote?: string }>): Promise<
   const { host, flags } = invocation;
   const checkout = requireCheckout(host);
   const remote = await TeamRemote.open(checkout, host, flags.remote, "pull");
-  const fetched = await fetchRefs(remote);
+  const addresses = await remote.addresses(checkout);
+  const origin = { checkout, address: addresses.get(remote.name) ?? "", addresses: [...addresses.values()] };
   const { ledger } = (await invocation.open()).books;
   ledger.releaseSnapshot();
+  new PulledStore(ledger, host, origin).begin(remote.name);
+  const fetched = await fetchRefs(remote);
   // Not the scan's warnings: a machine that only pulls has no logs, and needs none.
   const warnings = new Set<string>();
   const { refs, skipped } = await withWriterLock(
     ledger,
     () => say("Waiting for another spendlog."),
-    () => takeIn(remote, fetched, new PulledStore(ledger, host, checkout), warnings),
+    () => takeIn(remote, fetched, new PulledStore(ledger, host, origin), warnings),
   );
   if (refs.length + skipped.length === 0) warnings.add(`Nobody has run \`spendlog push\` to ${remote.name} yet.`);
   const sum = (field: "added" | "withdrawn" | "purged") => refs.reduce((total, ref) => total + ref[field], 0);

@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { compareText } from "../../core/collections.js";
 import { toDollars } from "../../core/money.js";
 import { promptTokens } from "../../core/tokens.js";
-import type { Ledger } from "../../ledger/ledger.js";
+import { Ledger } from "../../ledger/ledger.js";
 import type { Pricer } from "../../pricing/pricer.js";
 import type { Connection } from "../../team/postgres/connection.js";
 import { type Pushed, push } from "../../team/postgres/push.js";
@@ -44,14 +44,16 @@ export async function pushToServer(books: Books, connection: Connection | null):
   const records: object[] = [];
   let pushed = { sent: 0, added: 0, corrected: 0, withdrawn: 0 };
   if (connection) {
-    const holds = ledger.sql("SELECT 1 FROM requests WHERE key = @key UNION SELECT 1 FROM purged WHERE key = @key");
+    // Another push from this machine may have sent requests that are newer than this one's snapshot.
+    const present = Ledger.open(books.settings.dataDir);
+    const holds = "SELECT 1 FROM requests WHERE key = @key UNION SELECT 1 FROM purged WHERE key = @key";
     pushed = await push(connection, {
       ...appraiserOf(pricer),
       identity: identityOf(ledger),
       records: tallied(),
       sessions: usage.scopes.all().filter(({ pulled }) => !pulled),
-      hasDropped: (key) => holds.get({ key }) === undefined,
-    });
+      hasDropped: (key) => [ledger, present].every((each) => each.sql(holds).get({ key }) === undefined),
+    }).finally(() => present.close());
   } else {
     for await (const session of tallied()) for (const record of session) records.push(asData(record));
   }
@@ -89,7 +91,7 @@ function identityOf({ path }: Ledger): string {
   return `${path} ${ino} ${birthtimeMs}`;
 }
 
-function asData(record: TeamRecord): object {
+function asData({ fromLogsAlone, ...record }: TeamRecord): object {
   const { statedCost } = record;
   return { ...record, statedCost: statedCost && { ...statedCost, amount: toDollars(statedCost.amount) } };
 }

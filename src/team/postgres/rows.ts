@@ -61,7 +61,8 @@ export function rowsOf(records: readonly TeamRecord[], appraiser: Appraiser) {
       stated_usd: decimal(statedCost?.amount ?? null),
       usd_at_push: decimal(appraiser.costOf(record)),
     };
-    return { request, slice, service: { ...service, model_name: appraiser.modelName(model) }, shares: split.shares };
+    const named = { ...service, model_name: appraiser.modelName(model) };
+    return { request, slice, service: named, shares: split.shares, fromLogsAlone: record.fromLogsAlone };
   });
 }
 

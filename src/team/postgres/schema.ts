@@ -1,7 +1,12 @@
 // Ids are the first 64 bits of a hash of what the row stands for, so a writer need not ask for them.
 
 const FIRST = `
-CREATE TABLE spendlog.migrations (version integer PRIMARY KEY, applied_at timestamptz NOT NULL DEFAULT now());
+CREATE TABLE spendlog.migrations (
+  version integer PRIMARY KEY,
+  applied_at timestamptz NOT NULL DEFAULT now(),
+  -- The oldest version whose spendlog can still read and write after this step. Null when no older one can.
+  compatible_with integer
+);
 
 CREATE TABLE spendlog.projects (name text PRIMARY KEY);
 
@@ -123,8 +128,11 @@ COMMENT ON COLUMN spendlog.request_usage.usd_at_push IS 'US dollars by the rates
 COMMENT ON COLUMN spendlog.landed_usage.usd_at_push IS 'US dollars by the rates of whoever pushed. Null when unpriced.';
 `;
 
-/** Step n takes the schema from version n to n + 1. A released step never changes. */
-export const MIGRATIONS: readonly string[] = [FIRST];
+/**
+ * Step n takes the schema from version n to n + 1. A released step never changes. One that only adds, as a view or
+ * an index does, should give `compatibleWith`, or the first machine to upgrade locks out all the others.
+ */
+export const MIGRATIONS: readonly { readonly sql: string; readonly compatibleWith?: number }[] = [{ sql: FIRST }];
 
 /** The columns that both a request and a slice have, and that add up. */
 export const AMOUNTS = [

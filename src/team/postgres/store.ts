@@ -26,10 +26,14 @@ const PREPARE = `${BEGIN_WRITING};
 const rowsOf = (table: string) => `SELECT * FROM json_populate_recordset(NULL::spendlog.${table}, $1)`;
 const rank = (table: string) => `(${table}.output, ${table}.count_rank, ${promptOf(table)}, ${table}.link_rank)`;
 
-/** A ledger may correct what it sent. Another's copy gives way to a fuller one, or to an equal one from the same user. */
+/**
+ * A ledger may correct what it sent. Another's copy gives way to a fuller one, or to an equal one from the same user.
+ * $1 lists the requests whose repository could not be read, which must be fuller to replace anything.
+ */
 const DROP_LOSERS = `
   DELETE FROM incoming fresh USING spendlog.requests held
   WHERE held.key = fresh.key AND CASE
+    WHEN fresh.key IN (SELECT unnest($1::bigint[])) THEN ${rank("held")} >= ${rank("fresh")}
     WHEN held.pusher = fresh.pusher THEN ROW(held.*) IS NOT DISTINCT FROM ROW(fresh.*)
     WHEN ${rank("held")} <> ${rank("fresh")} THEN ${rank("held")} > ${rank("fresh")}
     ELSE (SELECT user_name FROM spendlog.slices WHERE id = held.slice)
@@ -82,7 +86,7 @@ export async function store(connection: Connection, pusher: string, batch: Batch
   await addNew("projects", projects);
   await addNew("services", services);
   await addNew("shares", shares);
-  await connection.run(DROP_LOSERS);
+  await connection.rows(DROP_LOSERS, [rows.filter((row) => row.fromLogsAlone).map(({ request }) => request.key)]);
   type Counts = { kept: number; removed: number; withdrawn: number };
   const [counts] = (await connection.rows<Counts>(REMOVE_REPLACED, [withdrawn, pusher])) as [Counts];
   await send(

@@ -10,15 +10,16 @@ export const BEGIN_WRITING = `
 /** Writers take turns, a transaction at a time, so none can deadlock or see a slice half made. "splg", as a number. */
 export const TAKE_TURN = "SELECT pg_advisory_xact_lock(1936747623)";
 
-/** 0 when there is no ledger yet. A newer one is refused. */
+/** 0 when there is no ledger yet. A newer one is refused, unless it says that this version can use it. */
 export async function versionOf(connection: Connection): Promise<number> {
   const [exists] = await connection.rows(
     "SELECT 1 FROM pg_catalog.pg_tables WHERE schemaname = 'spendlog' AND tablename = 'migrations'",
   );
   if (!exists) return 0;
-  const [row] = await connection.rows<{ version: number }>("SELECT max(version) AS version FROM spendlog.migrations");
-  const version = row?.version ?? 0;
-  if (version <= MIGRATIONS.length) return version;
+  const [row] = await connection.rows<{ version: number; needed: number }>(
+    "SELECT max(version) AS version, max(coalesce(compatible_with, version)) AS needed FROM spendlog.migrations",
+  );
+  if ((row?.needed ?? 0) <= MIGRATIONS.length) return Math.min(row?.version ?? 0, MIGRATIONS.length);
   throw new UserError(
     `The ledger at ${connection.name} was written by a newer spendlog, and is left untouched.`,
     "Upgrade spendlog.",
@@ -33,9 +34,12 @@ export async function migrate(connection: Connection): Promise<void> {
   const found = await versionOf(connection);
   const [hasSchema] = await connection.rows("SELECT 1 FROM pg_catalog.pg_namespace WHERE nspname = 'spendlog'");
   if (!hasSchema) await connection.run("CREATE SCHEMA spendlog");
-  for (const [index, step] of MIGRATIONS.slice(found).entries()) {
-    await connection.run(step);
-    await connection.rows("INSERT INTO spendlog.migrations (version) VALUES ($1)", [found + index + 1]);
+  for (const [index, { sql, compatibleWith = null }] of MIGRATIONS.slice(found).entries()) {
+    await connection.run(sql);
+    await connection.rows("INSERT INTO spendlog.migrations (version, compatible_with) VALUES ($1, $2)", [
+      found + index + 1,
+      compatibleWith,
+    ]);
   }
   await connection.run("COMMIT");
 }
