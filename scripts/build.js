@@ -20,7 +20,13 @@ rmSync(dist, { recursive: true, force: true });
 
 await build({
   ...shared,
-  entryPoints: { index: "src/index.ts", "scan-worker": "src/ledger/scan/worker.ts" },
+  entryPoints: {
+    index: "src/index.ts",
+    "scan-worker": "src/ledger/scan/worker.ts",
+    live: "src/cli/live/main.ts",
+    "live-follow": "src/cli/live/follow-process.ts",
+    "live-pages": "src/cli/live/page-process.ts",
+  },
   outdir: dist,
   format: "esm",
   splitting: true,

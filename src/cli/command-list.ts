@@ -17,6 +17,7 @@ export interface CommandSpec {
   /** Its name, after its parent's if it has one, and its arguments. */
   readonly usage: string;
   readonly summary: string;
+  readonly alias?: string;
   /** The common flags that it takes; those of a report by default. */
   readonly flags?: readonly FlagName[];
   readonly options?: readonly Option[];
@@ -238,6 +239,15 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
       summary: "five-hour blocks, recorded limits, and value against plan prices",
       flags: [...PERIOD_FLAGS, "source", ...OUTPUT_FLAGS],
       load: () => import("./commands/limits.js"),
+    },
+  ],
+  Live: [
+    {
+      usage: "live",
+      alias: "tui",
+      summary: "a full-screen workspace that follows the logs; in a pipe, one line a request",
+      formats: ["table", "json"],
+      load: () => import("./commands/live.js"),
     },
   ],
   Data: [

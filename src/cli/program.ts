@@ -33,6 +33,7 @@ function addCommand(program: Command, group: string, spec: CommandSpec): void {
   const usage = parent ? spec.usage.slice(`${first} `.length) : spec.usage;
   const command = (parent ?? program).command(usage, { isDefault: spec.isDefault }).description(spec.summary);
   if (!parent) command.helpGroup(group);
+  if (spec.alias) command.alias(spec.alias);
   for (const option of spec.options ?? []) command.addOption(option);
   const takes = (option: Option) => (spec.flags ?? REPORT_FLAGS).includes(option.attributeName() as FlagName);
   command.configureHelp({ showGlobalOptions: true, visibleGlobalOptions: () => program.options.filter(takes) });

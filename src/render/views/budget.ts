@@ -9,7 +9,7 @@ import { methodNote } from "./forecast.js";
 import { sheetOf, titleOf, withNotes } from "./parts.js";
 
 const GAUGE_WIDTH = 10;
-const STATUS: Readonly<Record<BudgetStatus, Styled>> = {
+export const STATUS: Readonly<Record<BudgetStatus, Styled>> = {
   ok: { text: "ok", tone: "good" },
   warning: { text: "warning", tone: "warning" },
   breach: { text: "breach", tone: "bad" },
@@ -103,7 +103,7 @@ export function shareOf({ spent, limit, unit, evidence }: BudgetRow): number | n
   return limit === 0 || (unit === "usd" && evidence === "unsupported") ? null : spent / limit;
 }
 
-function gaugeColumns<Row extends BudgetRow>(): ColumnOf<Row>[] {
+export function gaugeColumns<Row extends BudgetRow>(): ColumnOf<Row>[] {
   const gauge = (row: Row) =>
     bar(shareOf(row) ?? Number(row.status === "breach"), GAUGE_WIDTH).padEnd(GAUGE_WIDTH, "·");
   return [

@@ -1,0 +1,40 @@
+// Reports run in child processes. SQLite blocks the thread that calls it, and unlike a worker thread a
+// process can be ended at any moment, even while it waits for a lock.
+import { type ChildProcess, fork } from "node:child_process";
+import type { Setup } from "./bookkeeper.js";
+import { type Failure, failureOf } from "./protocol.js";
+
+export class Child<Wish extends object, Answer> {
+  private readonly process: ChildProcess;
+
+  /** `name` is its file in dist/. */
+  constructor(name: string, setup: Setup, onAnswer: (answer: Answer | Failure) => void) {
+    this.process = fork(new URL(`./${name}.js`, import.meta.url), [JSON.stringify(setup)], {
+      stdio: ["ignore", "ignore", "ignore", "ipc"],
+      // Ctrl-Z must not stop it while it holds the writer's lock.
+      detached: process.platform !== "win32",
+    })
+      .on("message", (answer) => onAnswer(answer as Answer))
+      .on("error", (error) => onAnswer(failureOf(error)))
+      .on("close", (code, signal) =>
+        onAnswer(failureOf(new Error(`The process that reads the ledger ended with ${signal ?? `code ${code}`}.`))),
+      );
+  }
+
+  ask(wish: Wish): void {
+    // If it has gone, "close" says why.
+    this.process.send(wish, () => {});
+  }
+
+  end(): void {
+    this.process.removeAllListeners("message").removeAllListeners("close").kill("SIGKILL");
+  }
+}
+
+/** The other end, in the child. */
+export function joinParent<Answer extends object>(): { setup: Setup; tell(answer: Answer | Failure): void } {
+  const tell = (answer: Answer | Failure) => void process.send?.(answer, undefined, undefined, () => {});
+  process.on("disconnect", () => process.exit());
+  process.on("uncaughtException", (error) => tell(failureOf(error)));
+  return { setup: JSON.parse(process.argv[2] ?? "") as Setup, tell };
+}
