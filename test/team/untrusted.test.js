@@ -42,7 +42,7 @@ test("each bad ref is skipped whole, with a warning, and the rest is read", () =
   for (const [index, [, files]] of bad.entries()) team.plant(id(index), files);
   team.bare.git(["update-ref", `refs/spendlog/${id(50)}`, "main:README.md"]);
   team.plant("notes", { [FILE]: day([request(8)]) });
-  team.plant(id(99), { [FILE]: day([request(1)], { addedLater: true }) });
+  team.plant(id(99), { [FILE]: day([request(1)], { addedLater: true, source: "later" }), notes: Buffer.from("") });
 
   const ci = team.member(null);
   const { added, skipped, warnings } = ci.json("pull");
