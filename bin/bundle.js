@@ -1,20 +1,24 @@
-// Runs dist/cli.cjs from the bytecode that the build saved, since compiling it takes as long as a
+// Runs a bundle in dist/ from the bytecode that the build saved, since compiling it takes as long as a
 // report. Another version of Node rejects the bytecode and compiles as usual.
 const { existsSync, readFileSync } = require("node:fs");
 const { createRequire } = require("node:module");
 const { join } = require("node:path");
 const { Script } = require("node:vm");
 
-const filename = join(__dirname, "..", "dist", "cli.cjs");
-const bytecodeFile = `${filename}.bytecode`;
-
-function start() {
+function compile(name) {
+  const filename = join(__dirname, "..", "dist", `${name}.cjs`);
+  const bytecodeFile = `${filename}.bytecode`;
   const cachedData = existsSync(bytecodeFile) ? readFileSync(bytecodeFile) : undefined;
   // The bundle is ASCII.
-  const source = `(function (require, __filename) {${readFileSync(filename, "latin1")}\n})`;
+  const source = `(function (require, __filename, module) {${readFileSync(filename, "latin1")}\n})`;
   const script = new Script(source, { filename, cachedData });
-  script.runInThisContext()(createRequire(filename), filename);
-  return script;
+  /** Returns what the bundle exports. */
+  function run() {
+    const bundled = {};
+    script.runInThisContext()(createRequire(filename), filename, bundled);
+    return bundled.exports;
+  }
+  return { script, bytecodeFile, run };
 }
 
-module.exports = { start, bytecodeFile };
+module.exports = { compile };

@@ -1,6 +1,10 @@
 #!/usr/bin/env node
 try {
-  require("./bundle.js").start();
+  const { compile } = require("./bundle.js");
+  const [command, ...args] = process.argv.slice(2);
+  // The status line runs after every message, so it has a small bundle of its own.
+  const isAnswered = command === "statusline" && compile("statusline").run().start(args);
+  if (!isAnswered) compile("cli").run();
 } catch (error) {
   // Left to itself Node exits with 1, which here means a budget warning.
   const cause = error.message.split("\n")[0];

@@ -37,8 +37,9 @@ await build({
 // runs its module only when it is reached.
 const { metafile } = await build({
   ...shared,
-  entryPoints: ["src/cli/main.ts"],
-  outfile: join(dist, "cli.cjs"),
+  entryPoints: { cli: "src/cli/main.ts", statusline: "src/cli/statusline/main.ts" },
+  outdir: dist,
+  outExtension: { ".js": ".cjs" },
   format: "cjs",
   mainFields: ["module", "main"],
   external: [...Object.keys(dependencies).filter((name) => !INLINED.includes(name)), "@colors/colors"],
@@ -51,9 +52,10 @@ const { metafile } = await build({
 });
 
 // ASCII loads faster, and esbuild leaves other characters in regular expressions.
-const bundle = join(dist, "cli.cjs");
 const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
-writeFileSync(bundle, readFileSync(bundle, "utf8").replace(/[\u0080-\uffff]/g, escaped));
+for (const bundle of [join(dist, "cli.cjs"), join(dist, "statusline.cjs")]) {
+  writeFileSync(bundle, readFileSync(bundle, "utf8").replace(/[\u0080-\uffff]/g, escaped));
+}
 
 writeFileSync(join(dist, "cli.licenses.txt"), licenseNotices(root, metafile));
 

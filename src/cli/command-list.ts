@@ -249,6 +249,14 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
       formats: ["table", "json"],
       load: () => import("./commands/live.js"),
     },
+    {
+      usage: "statusline",
+      summary: "one line for Claude Code's status bar, or a shell prompt",
+      flags: OUTPUT_FLAGS,
+      formats: ["table", "json"],
+      options: [new Option("--refresh <order>", "how the line starts its own refresher").hideHelp()],
+      load: () => import("./commands/statusline.js"),
+    },
   ],
   Data: [
     {
@@ -340,7 +348,10 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
       usage: "init",
       summary: "write a commented .spendlog.toml",
       flags: ["color", "demo"],
-      options: [new Option("--hook", "only print the Claude Code settings for budget hook")],
+      options: [
+        new Option("--hook", "only print the Claude Code settings for budget hook"),
+        new Option("--statusline", "only print the Claude Code settings for statusline"),
+      ],
       load: () => import("./commands/init.js"),
     },
   ],

@@ -1,5 +1,3 @@
-import { homedir } from "node:os";
-import { resolve } from "node:path";
 import { loadSettings, platformFolders, type Settings } from "../config/settings.js";
 import type { Host } from "../core/host.js";
 import { UserError } from "../core/user-error.js";
@@ -14,6 +12,7 @@ import { EXIT, type ExitCode } from "./exit-codes.js";
 import { type CommonFlags, FORMATS, type Format } from "./flags.js";
 import { say, scanProgress } from "./messages.js";
 import { print } from "./output.js";
+import { thisHost } from "./this-host.js";
 
 export const DEMO_NOTICE = "Demo data: generated, not your own spend.";
 /** They need logs or a repository, which a server does not have. */
@@ -42,13 +41,7 @@ export class Invocation<Own = object> {
     readonly args: readonly string[],
     readonly flags: CommonFlags & Own,
   ) {
-    this.host = {
-      home: resolve(homedir()),
-      cwd: currentFolder(),
-      platform: process.platform,
-      env: process.env,
-      now: Date.now,
-    };
+    this.host = thisHost();
     this.sitting = new Sitting(this.host);
     if (flags.json && flags.format !== undefined && flags.format !== "json") {
       throw new UserError(`--json and --format ${flags.format} disagree.`, "Give one of them.");
@@ -111,13 +104,4 @@ function markedAsDemo(view: View): View {
     ...view,
     blocks: () => [{ kind: "paragraph", text: { text: DEMO_NOTICE, tone: "warning" } }, ...view.blocks()],
   };
-}
-
-/** A shell can stay in a worktree that has been removed. */
-function currentFolder(): string {
-  try {
-    return process.cwd();
-  } catch {
-    return homedir();
-  }
 }

@@ -1,5 +1,6 @@
 import type { View } from "../render/document.js";
 import { renderJson } from "../render/plain-text.js";
+import { wantsColor } from "./color.js";
 import type { Format } from "./flags.js";
 
 const PIPE_WIDTH = 80;
@@ -15,7 +16,6 @@ async function rendered(data: unknown, view: () => View, format: Format, allowCo
   if (format === "markdown") return (await import("../render/markdown.js")).renderMarkdown(view().blocks());
   const { env, stdout } = process;
   const width = Math.max(LEAST_WIDTH, Number.parseInt(env.COLUMNS ?? "", 10) || stdout.columns || PIPE_WIDTH);
-  const canColor = env.FORCE_COLOR ? !/^(?:0|false)$/.test(env.FORCE_COLOR) : stdout.isTTY && env.TERM !== "dumb";
-  const color = allowColor && !env.NO_COLOR && canColor;
+  const color = wantsColor(allowColor, env, stdout.isTTY);
   return (await import("../render/terminal.js")).renderTerminal(view().blocks(), { width, color });
 }

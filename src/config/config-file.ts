@@ -6,7 +6,7 @@ import { pathWithin } from "../core/log-paths.js";
 import { UserError } from "../core/user-error.js";
 import { budgetsTable, plansTable, withProjectPaths } from "./budget-table.js";
 import { ratesTable, readRateFile } from "./rate-overrides.js";
-import { PROJECT_FILE } from "./settings.js";
+import { PROJECT_FILE, pathFrom } from "./settings.js";
 import { checked, readToml, table, words } from "./table-reader.js";
 import { wasteTable } from "./waste-table.js";
 
@@ -64,11 +64,7 @@ export function readConfigFile(path: string, { trusted, home }: { trusted: boole
       "Move it to your own config file. `spendlog doctor` shows where that is.",
     );
   }
-  const absolute = (typed: string) =>
-    resolve(
-      dirname(path),
-      typed.replace(/^~(?=$|[\\/])/, () => home),
-    );
+  const absolute = (typed: string) => pathFrom(path, typed, home);
   const paths = Object.entries(content.paths ?? {}).map(([source, list = []]) => [source, list.map(absolute)] as const);
   const outside = trusted
     ? undefined

@@ -66,6 +66,14 @@ export function trackedFile(dataDir: string): string {
   return join(dataDir, "tracked.ndjson");
 }
 
+/** A path that was typed in a config file. */
+export function pathFrom(file: string, typed: string, home: string): string {
+  return resolve(
+    dirname(file),
+    typed.replace(/^~(?=$|[\\/])/, () => home),
+  );
+}
+
 export type ConfigSources = Pick<Settings, "files" | "userFile">;
 
 /** With no folders, only a file named by a flag is read. */

@@ -14,16 +14,19 @@ export interface SessionBudget {
   readonly binds: boolean;
 }
 
+/** Whether it covers the project of the host's folder. */
+export function isForProjectHere(books: Books, { scope }: Budget): boolean {
+  if (scope.projects.length === 0) return true;
+  const here = books.projects.matching(books.host.cwd, books.host);
+  return projectsMeant(books, scope.projects).some((path) => here.includes(path));
+}
+
 /** The budgets that one Claude Code session answers to. Those of other projects and assistants are left out. */
 export async function sessionBudgets(books: Books, query: Query, event: HookEvent): Promise<SessionBudget[]> {
-  const { usage, host, settings } = books;
+  const { usage, settings } = books;
   const scopes = usage.scopes.ofSession(SOURCE, event.session);
-  const here = books.projects.matching(host.cwd, host);
   const concernsSession = (budget: Budget) =>
-    budget.span !== "pr" &&
-    allows(sourcesOf(budget), SOURCE) &&
-    (budget.scope.projects.length === 0 ||
-      projectsMeant(books, budget.scope.projects).some((path) => here.includes(path)));
+    budget.span !== "pr" && allows(sourcesOf(budget), SOURCE) && isForProjectHere(books, budget);
   const { charged } = await chargedToDate(books, query, settings.budgets.all.filter(concernsSession), scopes);
 
   const binds = ({ scope }: Budget) => {

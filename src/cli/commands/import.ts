@@ -13,6 +13,7 @@ import type { ImportContext } from "../../parsers/source.js";
 import type { View } from "../../render/document.js";
 import type { Invocation } from "../invocation.js";
 import { say } from "../messages.js";
+import { dropSnapshots } from "../statusline/snapshot.js";
 
 interface Imported extends Omit<ImportCounts, "diagnostics"> {
   readonly file: string;
@@ -43,7 +44,7 @@ export async function run(invocation: Invocation): Promise<void> {
         ...(await recognise(path, context).catch((error) => Promise.reject(cannotRead(context.shownAs, error)))),
       });
     }
-    const { ledger } = (await invocation.open()).books;
+    const { ledger, settings } = (await invocation.open()).books;
     ledger.releaseSnapshot();
     const batches = files.map((file) => file.batches);
     const counts = await withWriterLock(
@@ -51,6 +52,7 @@ export async function run(invocation: Invocation): Promise<void> {
       () => say("Waiting for another spendlog."),
       () => importBatches(ledger, host, batches),
     );
+    dropSnapshots(settings.dataDir);
     const imported = files.map(({ file, format }, index): Imported => {
       const { diagnostics, ...tally } = counts[index] as ImportCounts;
       for (const [code, all] of groupBy(diagnostics, (each) => each.code)) {

@@ -6,14 +6,16 @@ import { causeOf, errorCode, UserError } from "../../core/user-error.js";
 import { plainText, renderJson } from "../../render/plain-text.js";
 import type { Invocation } from "../invocation.js";
 import { say } from "../messages.js";
+import { STATUS_LINE_SETTINGS } from "../statusline/input.js";
 
-export async function run({ host, flags }: Invocation<{ hook?: boolean }>): Promise<void> {
-  if (flags.hook) {
-    process.stdout.write(renderJson(HOOK_SETTINGS));
-    say(
-      "Merge this into ~/.claude/settings.json, or a project's .claude/settings.json. No file was changed.",
-      "The hook warns. To have it block when a budget is passed, run `spendlog budget set --hook block`.",
+export async function run({ host, flags }: Invocation<{ hook?: boolean; statusline?: boolean }>): Promise<void> {
+  if (flags.hook || flags.statusline) {
+    process.stdout.write(
+      renderJson({ ...(flags.hook && HOOK_SETTINGS), ...(flags.statusline && STATUS_LINE_SETTINGS) }),
     );
+    say("Merge this into ~/.claude/settings.json, or a project's .claude/settings.json. No file was changed.");
+    if (flags.hook)
+      say("The hook warns. To have it block when a budget is passed, run `spendlog budget set --hook block`.");
     return;
   }
   if (flags.demo) {

@@ -6,6 +6,7 @@ import { PulledStore } from "../../team/pulled-store.js";
 import { TeamRemote } from "../../team/remote.js";
 import type { Invocation } from "../invocation.js";
 import { say } from "../messages.js";
+import { dropSnapshots } from "../statusline/snapshot.js";
 
 export async function run(invocation: Invocation<{ remote?: string }>): Promise<void> {
   const { host, flags } = invocation;
@@ -13,7 +14,7 @@ export async function run(invocation: Invocation<{ remote?: string }>): Promise<
   const remote = await TeamRemote.open(checkout, host, flags.remote, "pull");
   const addresses = await remote.addresses(checkout);
   const origin = { checkout, address: addresses.get(remote.name) ?? "", addresses: [...addresses.values()] };
-  const { ledger } = (await invocation.open()).books;
+  const { ledger, settings } = (await invocation.open()).books;
   ledger.releaseSnapshot();
   new PulledStore(ledger, host, origin).begin(remote.name);
   const fetched = await fetchRefs(remote);
@@ -24,6 +25,7 @@ export async function run(invocation: Invocation<{ remote?: string }>): Promise<
     () => say("Waiting for another spendlog."),
     () => takeIn(remote, fetched, new PulledStore(ledger, host, origin), warnings),
   );
+  dropSnapshots(settings.dataDir);
   if (refs.length + skipped.length === 0) warnings.add(`Nobody has run \`spendlog push\` to ${remote.name} yet.`);
   const sum = (field: "added" | "withdrawn" | "purged") => refs.reduce((total, ref) => total + ref[field], 0);
   const counts = { added: sum("added"), withdrawn: sum("withdrawn"), purged: sum("purged") };

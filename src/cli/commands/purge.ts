@@ -16,6 +16,7 @@ import { projectsMeant, scopeTest } from "../../reports/filter.js";
 import { plainSpend } from "../../reports/spend.js";
 import type { Invocation } from "../invocation.js";
 import { say } from "../messages.js";
+import { dropSnapshots } from "../statusline/snapshot.js";
 
 export async function run(invocation: Invocation<{ yes?: boolean }>): Promise<void> {
   const { period, since, until, project = [], source, yes } = invocation.flags;
@@ -50,6 +51,7 @@ export async function run(invocation: Invocation<{ yes?: boolean }>): Promise<vo
     );
     if (ledger.path !== null) {
       rmSync(join(settings.dataDir, MEMORY_FOLDER), { recursive: true, force: true });
+      dropSnapshots(settings.dataDir);
       eraseCalls(trackedFile(settings.dataDir), (key) => isPurged(ledger, key));
     }
   }

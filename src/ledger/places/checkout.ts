@@ -16,9 +16,8 @@ export function checkoutAround(folder: string): Checkout | null {
   for (let top = realFolder(folder); top !== null; top = dirname(top) === top ? null : dirname(top)) {
     const marker = join(top, ".git");
     if (readSmall(join(marker, "HEAD")) !== null) return { top, project: top, commonDir: marker };
-    const link = /^gitdir: (.+)/.exec(readSmall(marker) ?? "")?.[1];
-    if (!link) continue;
-    const gitDir = resolve(top, link.trim());
+    const gitDir = linkedGitDir(top);
+    if (!gitDir) continue;
     const common = readSmall(join(gitDir, "commondir"))?.trim();
     // A worktree's own files may have been pruned. With neither sign, it is a submodule.
     const isWorktree = common !== undefined || basename(dirname(gitDir)) === "worktrees";
@@ -28,6 +27,18 @@ export function checkoutAround(folder: string): Checkout | null {
     return { top, project: basename(commonDir).startsWith(".") ? dirname(commonDir) : commonDir, commonDir };
   }
   return null;
+}
+
+/** Where the `.git` file of a worktree or a submodule points. */
+function linkedGitDir(top: string): string | null {
+  const link = /^gitdir: (.+)/.exec(readSmall(join(top, ".git")) ?? "")?.[1];
+  return link ? resolve(top, link.trim()) : null;
+}
+
+/** Null when HEAD is detached, or kept in a reftable, which leaves ".invalid" in the file. */
+export function branchOf({ top }: Checkout): string | null {
+  const head = readSmall(join(linkedGitDir(top) ?? join(top, ".git"), "HEAD"));
+  return /^ref: refs\/heads\/([^.].*)/.exec(head ?? "")?.[1]?.trim() ?? null;
 }
 
 /** The linked worktrees that a repository lists. One that was deleted stays listed until git prunes it. */

@@ -11,7 +11,7 @@ const DESKTOP_SESSIONS = "local-agent-mode-sessions";
 const DESKTOP_DEPTH = 8;
 const DESKTOP_CLUTTER = new Set(["node_modules", ".git"]);
 
-const TRANSCRIPTS: LogPattern = {
+export const TRANSCRIPTS: LogPattern = {
   isLog: (name) => (name.endsWith(".jsonl") && name !== "journal.jsonl") || name === "calls.jsonl.record",
   // A tool's spilled output can be a copy of anyone's transcript.
   skip: (name) => name === "tool-results" || name === "memory",

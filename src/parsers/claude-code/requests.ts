@@ -188,7 +188,7 @@ function usageEvent(
 
 // These two orders are the ledger's, so that it does not matter where a log is cut into passages.
 
-function compareUsage(a: UsageEvent, b: UsageEvent): number {
+export function compareUsage(a: UsageEvent, b: UsageEvent): number {
   return (
     a.tokens.output - b.tokens.output ||
     Number(a.grades.usage === "exact") - Number(b.grades.usage === "exact") ||
