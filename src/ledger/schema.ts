@@ -160,7 +160,7 @@ CREATE TABLE tools (
   PRIMARY KEY (scope, key)
 ) STRICT, WITHOUT ROWID;
 -- Edits that succeeded.
-CREATE INDEX edits_by_time ON tools (time) WHERE kind = 3 AND outcome = 1;
+CREATE INDEX edits_by_time ON tools (time, turn, path, lines_added, lines_removed) WHERE kind = 3 AND outcome = 1;
 
 -- Every other kind of activity, with its own fields as JSON.
 CREATE TABLE activities (

@@ -27,7 +27,7 @@ export async function spendByLanding(
 ): Promise<{ spends: Spend[]; surveys: Survey[] }> {
   const isWanted = usageTest(books, filter);
   const plain = plainSpend(books, { period, filter });
-  const attributed = await attribution.attribute(distinct(plain.map(({ usage }) => usage.scope)), focus);
+  const attributed = await attribution.attribute(distinct(plain.map(({ usage }) => usage.scope)), focus, period.from);
   const allotted = attributed.allotments
     .flatMap((allotment) => sharesOf(books, allotment))
     .filter(({ usage }) => isWithin(period, usage.time) && isWanted(usage));

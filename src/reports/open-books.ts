@@ -80,10 +80,12 @@ export function scanWarnings(books: Books, { found, unreadable, skipped }: Scan)
     warnings.push(`Skipped ${counted(skipped, "log line")} that could not be read. \`spendlog doctor\` says where.`);
   const hasLogs = found.some(({ discovery }) => discovery.folders.some(({ logs }) => logs.length > 0));
   if (!hasLogs && books.usage.isEmpty()) {
-    warnings.push(
-      "No assistant's logs were found. `spendlog doctor` shows where it looked and how to name other places, " +
-        "and `spendlog --demo` shows made-up data.",
-    );
+    for (const { source, discovery } of found.filter((each) => !each.source.livesInProjects)) {
+      const folders = discovery.folders.map(({ path }) => path).join(", ");
+      const advice = source.variable ? ` If they are elsewhere, set ${source.variable}.` : "";
+      if (folders) warnings.push(`No ${source.name} logs in ${folders}.${advice}`);
+    }
+    warnings.push("`spendlog doctor` shows how to name other places, and `spendlog --demo` shows made-up data.");
   }
   return warnings;
 }

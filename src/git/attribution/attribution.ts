@@ -1,7 +1,7 @@
-import { distinct, groupBy, memoized } from "../../core/collections.js";
+import { distinct, groupBy } from "../../core/collections.js";
 import type { Host } from "../../core/host.js";
 import type { Ledger } from "../../ledger/ledger.js";
-import { editsSince, sightings } from "../../ledger/read/activity.js";
+import { sightings } from "../../ledger/read/activity.js";
 import type { StoredScope } from "../../ledger/read/scopes.js";
 import type { UsageReader } from "../../ledger/read/usage.js";
 import type { ForgePull } from "../history/pull-requests.js";
@@ -9,9 +9,9 @@ import type { Landing, PullRequest } from "../landing.js";
 import { GitError } from "../local/runner.js";
 import type { Disk } from "../repository.js";
 import type { CommitSighting } from "./claims.js";
-import { type Codebase, Codebases, USUAL_DEFAULT } from "./codebases.js";
-import { type LocatedEdit, SQUASH_WAIT_MS } from "./edit-matches.js";
+import { type Codebase, Codebases } from "./codebases.js";
 import { PulledShares } from "./pulled-shares.js";
+import { RelevantEdits } from "./relevant-edits.js";
 import { type Allotment, allot, offCommits } from "./shares.js";
 import type { Mark } from "./stretches.js";
 import { type Survey, survey, type Traces } from "./survey.js";
@@ -68,8 +68,8 @@ export class Attribution {
     this.codebases = new Codebases(disk, usage.scopes, this.commits, host.home, host.cwd);
   }
 
-  /** For the sessions of these scopes; with a focus, only for those that worked in it. */
-  async attribute(active: readonly StoredScope[], focus: Focus | null): Promise<Attributed> {
+  /** For the sessions of these scopes; with a focus, only for those that worked in it. Right from `from` on. */
+  async attribute(active: readonly StoredScope[], focus: Focus | null, from = 0): Promise<Attributed> {
     const { codebases } = this;
     const { ledger, usage, disk } = this.sources;
     const scopes = usage.scopes.ofSameSessions(active.filter(isOwn)).filter(isOwn);
@@ -77,13 +77,13 @@ export class Attribution {
     const homes = hasOrphan ? codebases.onDisk() : distinct(scopes.map((scope) => codebases.ofScope(scope)));
     for (const codebase of focus ? [focus.codebase] : homes) await codebases.adoptInto(codebase);
 
-    const edits = this.locateEdits(this.startOfWork(scopes) - SQUASH_WAIT_MS);
+    const edits = new RelevantEdits(ledger, usage, codebases, scopes, from);
     const commits = groupBy(this.commits, ({ scope }) => codebases.ofScope(scope));
     const pulls = groupBy(sightings(ledger, usage.scopes, "pull-request"), ({ scope }) => codebases.ofScope(scope));
     const visits = [
       ...scopes.map((scope) => ({ scope, codebase: codebases.ofScope(scope) })),
       ...this.commits.map(({ scope }) => ({ scope, codebase: codebases.ofScope(scope) })),
-      ...[...edits].flatMap(([codebase, own]) =>
+      ...[...edits.own].flatMap(([codebase, own]) =>
         distinct(own.map(({ scope }) => scope)).map((scope) => ({ scope, codebase })),
       ),
     ];
@@ -109,7 +109,7 @@ export class Attribution {
     const surveys = new Map<Codebase, Survey>();
     for (const codebase of needed) {
       const traces = {
-        edits: edits.get(codebase) ?? [],
+        edits: edits.in(codebase),
         commits: commits.get(codebase) ?? [],
         strayCommits: (commits.get(null) ?? []).filter(({ scope }) =>
           strayHomes.get(scope.sessionKey)?.some((home) => codebases.ofScope(home) === codebase),
@@ -147,33 +147,6 @@ export class Attribution {
     return { allotments, idleLanding, surveys };
   }
 
-  /** A squash is recognised by all the files of its branch, so the branch's earlier sessions count too. */
-  private startOfWork(scopes: readonly StoredScope[]): number {
-    const { usage } = this.sources;
-    const branches = new Set(
-      distinct(scopes.map(({ branch }) => branch)).filter((branch) => !USUAL_DEFAULT.test(branch)),
-    );
-    const projects = branches.size > 0 ? distinct(scopes.map(({ place }) => place?.project)) : [];
-    return usage.scopes
-      .uses(projects)
-      .filter(({ branch }) => branches.has(branch ?? ""))
-      .reduce((first, { since }) => Math.min(first, since ?? first), usage.earliestIn(scopes));
-  }
-
-  private locateEdits(since: number): Map<Codebase, LocatedEdit[]> {
-    const { ledger, usage } = this.sources;
-    const locate = memoized((path: string) => this.codebases.locate(path));
-    const located = new Map<Codebase, LocatedEdit[]>();
-    for (const edit of editsSince(ledger, usage.scopes, since)) {
-      const location = locate(edit.path);
-      const codebase = this.codebases.ofProject(location?.project);
-      if (!location || !codebase) continue;
-      if (!located.has(codebase)) located.set(codebase, []);
-      located.get(codebase)?.push(Object.assign(edit, { file: location.path }));
-    }
-    return located;
-  }
-
   private async survey(
     codebase: Codebase,
     seen: Pick<Traces, "edits" | "commits" | "strayCommits" | "pulls" | "pulled">,
@@ -183,7 +156,7 @@ export class Attribution {
     const uses = usage.scopes.uses(this.codebases.projectsOf(codebase));
     const starts = distinct([
       ...uses.map(({ since }) => since),
-      seen.edits[0]?.time,
+      seen.edits.first,
       seen.commits[0]?.time,
       ...seen.pulled.flatMap(({ shares }) => shares.map(({ commit }) => commit?.authoredAt)),
     ]);

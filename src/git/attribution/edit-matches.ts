@@ -1,4 +1,4 @@
-import { countWhile, distinct, groupBy } from "../../core/collections.js";
+import { countWhile, distinct, groupBy, memoized } from "../../core/collections.js";
 import type { StoredEdit } from "../../ledger/read/activity.js";
 import type { History } from "../history/history.js";
 import { isSquash } from "../history/rewrites.js";
@@ -52,15 +52,16 @@ export interface MatchInput {
 /** Replays the commits in order. Each takes the waiting edits of the sessions that best explain it. */
 export function matchEdits(input: MatchInput): ReadonlyMap<LocatedEdit, readonly Change[]> {
   const matcher = new EditMatcher(input);
-  const { certain, possible } = input.captures;
+  const first = input.edits[0]?.time ?? Number.POSITIVE_INFINITY;
+  const certain = input.captures.certain.filter(({ time }) => time >= first);
   for (const capture of certain) matcher.take(capture);
-  for (const capture of possible) matcher.takeAsAmend(capture);
+  for (const capture of input.captures.possible) if (capture.time >= first) matcher.takeAsAmend(capture);
   for (const capture of certain) matcher.takeAsPiece(capture);
   return matcher.matches;
 }
 
 const sessionOf = ({ scope }: LocatedEdit) => scope.sessionKey;
-const turnOf = ({ scope, turn }: LocatedEdit) => `${scope.sessionKey} ${scope.thread} ${turn}`;
+const turnOf = ({ scope, turn }: LocatedEdit) => `${scope.thread} ${turn}`;
 const isSweep = ({ file }: LocatedEdit) => file.endsWith("*");
 
 class EditMatcher {
@@ -73,13 +74,12 @@ class EditMatcher {
   private readonly queues = new Map<string, { reached: number; waiting: LocatedEdit[] }>();
   private readonly byFile: Map<string, LocatedEdit[]>;
   private readonly bySession: Map<string, LocatedEdit[]>;
-  private readonly byTurn: Map<string, LocatedEdit[]>;
+  private readonly turnsOf = memoized((session: string) => groupBy(this.bySession.get(session) ?? [], turnOf));
   private readonly capturesOfFile: (file: string) => Capture[];
 
   constructor(private readonly input: MatchInput) {
     this.byFile = groupBy(input.edits, (edit) => (isSweep(edit) ? "*" : edit.file));
     this.bySession = groupBy(input.edits, sessionOf);
-    this.byTurn = groupBy(input.edits, turnOf);
     const index = new Map<string, Capture[]>([...this.byFile.keys()].map((file) => [file, []]));
     for (const capture of input.captures.certain)
       for (const file of capture.files ?? []) index.get(file)?.push(capture);
@@ -199,7 +199,7 @@ class EditMatcher {
     files = new Set(edits.map(({ file }) => file)),
   ): Bid {
     const batch = distinct(edits.map(turnOf))
-      .flatMap((turn) => this.byTurn.get(turn) ?? [])
+      .flatMap((turn) => this.turnsOf(session).get(turn) ?? [])
       // A file that is never committed, such as a scratch file, says nothing.
       .filter(
         (edit) => edit.time < capture.time && !this.matches.has(edit) && this.capturesOfFile(edit.file).length > 0,

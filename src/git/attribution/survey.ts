@@ -18,6 +18,7 @@ import { capturesOf } from "./captures.js";
 import { type Claim, type CommitSighting, claimCommits } from "./claims.js";
 import type { Codebase } from "./codebases.js";
 import { LONGEST_WAIT_MS, type LocatedEdit, matchEdits, SQUASH_WAIT_MS } from "./edit-matches.js";
+import type { CodebaseEdits } from "./relevant-edits.js";
 import { traceSilentSquashes } from "./silent-squashes.js";
 import type { Mark } from "./stretches.js";
 
@@ -26,7 +27,7 @@ export interface Traces {
   /** When the first session in it began. */
   readonly since: number;
   readonly branches: readonly string[];
-  readonly edits: readonly LocatedEdit[];
+  readonly edits: CodebaseEdits;
   readonly commits: readonly CommitSighting[];
   /** Commits that its sessions made in folders of which nothing is known, such as a temporary worktree. */
   readonly strayCommits: readonly CommitSighting[];
@@ -42,6 +43,7 @@ export interface Survey {
   /** Null when there is nothing but the logs to go by. */
   readonly repository: Repository | null;
   readonly history: History;
+  /** Of the sessions in question. */
   readonly marks: readonly Mark[];
   readonly loggedBranches: readonly string[];
   /** Each hash that a log shows, and the change that it turned out to be. */
@@ -69,22 +71,21 @@ export async function survey(
   traceRewrites(history, (change) => authorship.isOwn(change));
   spreadThroughBranches(history);
 
+  const allEdits = traces.edits.given(history, claims);
   const claimed = new Set(claims.map(({ change }) => change));
   const candidates = history.changes.filter(
     (change) =>
       change.copies.length > 0 &&
-      (claimed.has(change) || (authorship.isOwn(change) && couldHoldEdits(change, traces.edits))),
+      (claimed.has(change) || (authorship.isOwn(change) && couldHoldEdits(change, allEdits))),
   );
   const listed = await repository?.files(candidates.map(({ sha }) => sha));
   const files = new Map(
     candidates.flatMap((change) => (listed?.has(change.sha) ? [[change, listed.get(change.sha) ?? []]] : [])),
   );
-  const settled = editsInAutomaticCommits(traces.edits, claims);
-  const edits = traces.edits.filter((edit) => !settled.has(edit));
-  const matches = new Map([
-    ...settled,
-    ...matchEdits({ history, edits, captures: capturesOf(history, claims, files), authorship }),
-  ]);
+  const settled = editsInAutomaticCommits(allEdits, claims);
+  const edits = settled.size > 0 ? allEdits.filter((edit) => !settled.has(edit)) : allEdits;
+  const matched = matchEdits({ history, edits, captures: capturesOf(history, claims, files), authorship });
+  const matches = settled.size > 0 ? new Map([...settled, ...matched]) : matched;
   learnFromEdits(history, claims, matches, files);
   // However like it a later commit is, work that the log shows thrown away is not in it.
   for (const { sighting, change } of claims) if (sighting.undone) change.successor = null;
@@ -93,17 +94,20 @@ export async function survey(
     const landed = standing(change, matchedBy);
     return { ...landed, branch: history.featureBranchOf(change) ?? history.featureBranchOf(landed.change) };
   };
+  const isAsked = ({ scope }: Pick<Mark, "scope">) => traces.edits.sessions.has(scope.sessionKey);
   const marks: Mark[] = [
-    ...claims.map(({ sighting: { scope, time, startedAt, turn }, change, matchedBy }) => ({
-      scope,
-      time,
-      startedAt,
-      turn,
-      codebase,
-      lines: null,
-      ...target(change, matchedBy),
-    })),
-    ...traces.edits.flatMap((edit) => {
+    ...claims
+      .filter(({ sighting }) => isAsked(sighting))
+      .map(({ sighting: { scope, time, startedAt, turn }, change, matchedBy }) => ({
+        scope,
+        time,
+        startedAt,
+        turn,
+        codebase,
+        lines: null,
+        ...target(change, matchedBy),
+      })),
+    ...allEdits.filter(isAsked).flatMap((edit) => {
       const { scope, time, turn } = edit;
       const targets = matches.get(edit)?.map((change) => target(change, "files")) ?? [
         { change: null, matchedBy: null, branch: null },

@@ -1,0 +1,101 @@
+import { distinct, memoized } from "../../core/collections.js";
+import type { Ledger } from "../../ledger/ledger.js";
+import { editsIn, editsOutside, type StoredEdit } from "../../ledger/read/activity.js";
+import type { StoredScope } from "../../ledger/read/scopes.js";
+import type { UsageReader } from "../../ledger/read/usage.js";
+import type { History } from "../history/history.js";
+import { writtenAt } from "../history/rewrites.js";
+import type { Claim } from "./claims.js";
+import { type Codebase, type Codebases, USUAL_DEFAULT } from "./codebases.js";
+import { type LocatedEdit, SQUASH_WAIT_MS } from "./edit-matches.js";
+
+/** Git keeps whole seconds, and clocks differ. */
+const CLOCK_SLACK_MS = 3_600_000;
+/** A request's fate hangs on its own turn and later ones, so the old part of a resumed session needs no rivals. */
+const LONGEST_TURN_MS = 48 * 3_600_000;
+
+/** The edits in one codebase that decide where some sessions land. */
+export interface CodebaseEdits {
+  /** The sessions in question, by `sessionKey`. */
+  readonly sessions: ReadonlySet<string>;
+  /** No earlier commit can have taken any of the edits. */
+  readonly first: number | undefined;
+  /** Theirs, and those of other sessions that may compete for the same commits. Oldest first. */
+  given(history: History, claims: readonly Claim[]): LocatedEdit[];
+}
+
+/** Reads other sessions' edits only as far back as a repository's commits make them matter. */
+export class RelevantEdits {
+  readonly own: ReadonlyMap<Codebase, LocatedEdit[]>;
+  private readonly sessions: ReadonlySet<string>;
+  private readonly start: number;
+  private readonly locate = memoized((path: string) => this.codebases.locate(path));
+  private readonly othersSince = memoized((since: number) =>
+    this.located(editsOutside(this.ledger, this.usage.scopes, this.scopes, since)),
+  );
+  private readonly branchStart = memoized(() => this.startOfBranches());
+
+  /** `scopes` are those of whole sessions, and `from` is when the first request of interest may have been made. */
+  constructor(
+    private readonly ledger: Ledger,
+    private readonly usage: UsageReader,
+    private readonly codebases: Codebases,
+    private readonly scopes: readonly StoredScope[],
+    from: number,
+  ) {
+    this.sessions = new Set(scopes.map(({ sessionKey }) => sessionKey));
+    this.start = Math.max(usage.earliestIn(scopes), from - LONGEST_TURN_MS);
+    this.own = this.located(editsIn(ledger, usage.scopes, scopes));
+  }
+
+  in(codebase: Codebase): CodebaseEdits {
+    const own = this.own.get(codebase) ?? [];
+    return {
+      sessions: this.sessions,
+      first: own.length > 0 ? own.reduce((first, { time }) => Math.min(first, time), this.start) : undefined,
+      given: (history, claims) => {
+        const since = this.rivalsSince(history, claims);
+        const others = since === null ? [] : (this.othersSince(since).get(codebase) ?? []);
+        return [...own, ...others].sort((a, b) => a.time - b.time);
+      },
+    };
+  }
+
+  /** Null when nothing has been committed since the sessions began, so that there is nothing to compete for. */
+  private rivalsSince({ changes }: History, claims: readonly Claim[]): number | null {
+    const isSince = (time: number) => time >= this.start - CLOCK_SLACK_MS;
+    const written = changes.filter(({ copies }) =>
+      copies.some(({ authoredAt, committedAt }) => isSince(Math.max(authoredAt, committedAt))),
+    );
+    if (written.some((change) => change.reachable && isSince(writtenAt(change))))
+      return this.branchStart(null) - SQUASH_WAIT_MS;
+    const isClaimed = claims.some(({ sighting, change }) => change.copies.length > 0 && isSince(sighting.time));
+    return written.length > 0 || isClaimed ? this.start - SQUASH_WAIT_MS : null;
+  }
+
+  /** A squash is recognised by all the files of its branch, so the branch's earlier sessions count too. */
+  private startOfBranches(): number {
+    const { scopes } = this;
+    const branches = new Set(
+      distinct(scopes.map(({ branch }) => branch)).filter((branch) => !USUAL_DEFAULT.test(branch)),
+    );
+    const projects = branches.size > 0 ? distinct(scopes.map(({ place }) => place?.project)) : [];
+    return this.usage.scopes
+      .uses(projects)
+      .filter(({ branch }) => branches.has(branch ?? ""))
+      .reduce((first, { since }) => Math.min(first, since ?? first), this.start);
+  }
+
+  private located(edits: readonly StoredEdit[]): Map<Codebase, LocatedEdit[]> {
+    const located = new Map<Codebase, LocatedEdit[]>();
+    for (const edit of edits) {
+      const location = this.locate(edit.path);
+      const codebase = this.codebases.ofProject(location?.project);
+      if (!location || !codebase) continue;
+      if (!located.has(codebase)) located.set(codebase, []);
+      const { scope, time, turn, path, linesAdded, linesRemoved } = edit;
+      located.get(codebase)?.push({ scope, time, turn, path, linesAdded, linesRemoved, file: location.path });
+    }
+    return located;
+  }
+}
