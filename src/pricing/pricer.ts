@@ -1,4 +1,5 @@
 import type { RateOverrides } from "../config/rate-overrides.js";
+import { memoized } from "../core/collections.js";
 import type { EventTime, Service } from "../core/events.js";
 import { BUCKETS, type Day, dayOf, type Model, type Source } from "./card.js";
 import { ModelIndex } from "./model-index.js";
@@ -45,7 +46,6 @@ export function loadPricer({ dataDir, overrides, now }: PricerOptions): Pricer {
       ? [`${updatesPath(dataDir)} was ignored: ${saved.problem}. Run "spendlog rates refresh" or delete it.`]
       : [];
 
-  const names = new Map<string, string>();
   const schedules = new Map<string, (Service & { schedule: Schedule })[]>();
   const distinct = new Map<string, Tariff>();
   const share = (tariff: Tariff | null) => tariff && remembered(distinct, signature(tariff), () => tariff);
@@ -60,10 +60,15 @@ export function loadPricer({ dataDir, overrides, now }: PricerOptions): Pricer {
     ways.push({ provider, model, speed, region, schedule });
     return schedule;
   };
+  // Requests come in runs of one service.
+  let last: { service: Service; schedule: Schedule } | undefined;
 
   return {
-    tariff: (service, time, promptTokens) => scheduleFor(service)(time, promptTokens),
-    modelName: (spelling) => remembered(names, spelling, () => index.find(spelling)?.model.id ?? spelling),
+    tariff(service, time, promptTokens) {
+      if (last?.service !== service) last = { service, schedule: scheduleFor(service) };
+      return last.schedule(time, promptTokens);
+    },
+    modelName: memoized((spelling) => index.find(spelling)?.model.id ?? spelling),
     card: { checked: card.checked, origin: card.checked === saved?.updates?.checked ? "refreshed" : "bundled" },
     warnings: [...unreadable, ...warnings],
     models: index.models,
@@ -88,15 +93,22 @@ function scheduleOf(
     long: new Map<string, Tariff | null>(),
   }));
   return (time, promptTokens) => {
-    const stage = stages.findLast(({ start }) => start <= (time ?? now));
+    let at = stages.length - 1;
+    while (at >= 0 && (stages[at]?.start ?? 0) > (time ?? now)) at--;
+    const stage = stages[at];
     if (!stage) return null;
     const { period } = stage;
     const longContext = promptTokens > stage.cliff;
     const when = time === null ? "ordinary" : timeOfDay(period.peak, time);
-    const grade = time === null && (varies || period.peak) ? "estimated" : "exact";
-    return remembered(longContext ? stage.long : stage.short, time === null ? "undated" : when, () =>
-      share(buildTariff(period, route, { longContext, timeOfDay: when, grade, discount })),
-    );
+    const tariffs = longContext ? stage.long : stage.short;
+    const key = time === null ? "undated" : when;
+    let tariff = tariffs.get(key);
+    if (tariff === undefined) {
+      const grade = time === null && (varies || period.peak) ? "estimated" : "exact";
+      tariff = share(buildTariff(period, route, { longContext, timeOfDay: when, grade, discount }));
+      tariffs.set(key, tariff);
+    }
+    return tariff;
   };
 }
 

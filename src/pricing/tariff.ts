@@ -23,13 +23,15 @@ export interface Tariff {
 export function price(tariff: Tariff, tokens: Tokens, webSearches: number): { cost: Money; grade: Grade } {
   let cost = 0n;
   let grade = tariff.grade;
-  const add = (count: number, charge: Charge) => {
-    if (count === 0) return;
+  // Reports call this for every request, mostly before it has been compiled, so it makes no closure or iterator.
+  for (let at = 0; at <= BUCKETS.length; at++) {
+    const bucket = BUCKETS[at];
+    const count = bucket ? tokens[bucket] : webSearches;
+    if (count === 0) continue;
+    const charge = bucket ? tariff.tokens[bucket] : tariff.webSearch;
     cost += BigInt(count) * charge.each;
-    grade = weakest(grade, charge.grade);
-  };
-  for (const bucket of BUCKETS) add(tokens[bucket], tariff.tokens[bucket]);
-  add(webSearches, tariff.webSearch);
+    if (charge.grade !== grade) grade = weakest(grade, charge.grade);
+  }
   return { cost, grade };
 }
 

@@ -3,6 +3,7 @@ import { isWithin } from "../core/period.js";
 import { type Attributed, Attribution, type Focus } from "../git/attribution/attribution.js";
 import type { Allotment } from "../git/attribution/shares.js";
 import type { Survey } from "../git/attribution/survey.js";
+import type { Usage } from "../ledger/read/usage.js";
 import type { Books, Query } from "./books.js";
 import { allows, usageTest } from "./filter.js";
 import { UNATTRIBUTED } from "./project-names.js";
@@ -28,9 +29,8 @@ export async function spendByLanding(
   const isWanted = usageTest(books, filter);
   const plain = plainSpend(books, { period, filter });
   const attributed = await attribution.attribute(distinct(plain.map(({ usage }) => usage.scope)), focus, period.from);
-  const allotted = attributed.allotments
-    .flatMap((allotment) => sharesOf(books, allotment))
-    .filter(({ usage }) => isWithin(period, usage.time) && isWanted(usage));
+  const isAsked = (usage: Usage) => isWithin(period, usage.time) && isWanted(usage);
+  const allotted = attributed.allotments.flatMap((allotment) => sharesOf(books, allotment, isAsked));
   const spends = [...allotted, ...plain.flatMap((spend) => ifIdle(books, attributed, spend))].filter(
     ({ landing }) =>
       allows(filter.branches, landing?.branch ?? UNATTRIBUTED) &&
@@ -49,9 +49,15 @@ function ifIdle(books: Books, attributed: Attributed, spend: Spend): Spend[] {
   return books.usage.requestsOf(usage).flatMap((request) => ifIdle(books, attributed, priced(books.pricer, request)));
 }
 
-function sharesOf({ pricer }: Books, { requests, shares }: Allotment): Spend[] {
-  const whole = requests.map((request) => priced(pricer, request));
+function sharesOf({ pricer }: Books, { requests, shares }: Allotment, isAsked: (usage: Usage) => boolean): Spend[] {
+  const asked = requests.filter(isAsked);
   const [only] = shares;
-  if (only && shares.length === 1) return whole.map((spend) => ({ ...spend, landing: only.landing }));
-  return whole.flatMap(splitter(shares)).map(([{ landing }, part]) => ({ ...part, landing }));
+  if (asked.length === 0) return [];
+  if (only && shares.length === 1) return asked.map((request) => priced(pricer, request, only.landing));
+  // Which share counts a request depends on those before it, asked for or not.
+  return requests
+    .map((request) => priced(pricer, request))
+    .flatMap(splitter(shares))
+    .map(([{ landing }, part]) => ({ ...part, landing }))
+    .filter(({ usage }) => isAsked(usage));
 }

@@ -44,10 +44,10 @@ export async function spendIn(books: Books, query: Query, attributed = false): P
 /** Leaves the filter's branches out of account. */
 export function plainSpend(books: Books, { period, filter }: Query): Spend[] {
   const spends: Spend[] = [];
+  const add = (usage: Usage) => isWithin(period, usage.time) && spends.push(priced(books.pricer, usage));
   for (const slice of books.usage.slices(period).filter(usageTest(books, filter))) {
-    for (const usage of isUniform(books, slice) ? [slice] : books.usage.requestsOf(slice)) {
-      if (isWithin(period, usage.time)) spends.push(priced(books.pricer, usage));
-    }
+    if (isUniform(books, slice)) add(slice);
+    else books.usage.requestsOf(slice).forEach(add);
   }
   return spends;
 }
@@ -66,7 +66,11 @@ interface Priceable
   readonly service: Omit<Usage["service"], "id" | "user" | "tags">;
 }
 
-export function priced<Used extends Priceable>(pricer: Pricer, usage: Used): Omit<Spend, "usage"> & { usage: Used } {
+export function priced<Used extends Priceable>(
+  pricer: Pricer,
+  usage: Used,
+  landing: Landing | null = null,
+): Omit<Spend, "usage"> & { usage: Used } {
   const { service, tokens, requests, statedCost } = usage;
   const isCharge = statedCost !== null && service.statedBasis === "charge";
   // With no counts, a known rate would price it at nothing.
@@ -83,9 +87,9 @@ export function priced<Used extends Priceable>(pricer: Pricer, usage: Used): Omi
           : usage.grade === "unsupported"
             ? "exact"
             : usage.grade;
-    return { usage, requests, tokens, cost: statedCost ?? 0n, tariff, priceGrade: grade, grade, landing: null };
+    return { usage, requests, tokens, cost: statedCost ?? 0n, tariff, priceGrade: grade, grade, landing };
   }
   const { cost, grade: priceGrade } = price(tariff, tokens, usage.webSearches);
   const grade = weakest(weakest(priceGrade, usage.grade), weakest(service.modelGrade, service.tierGrade));
-  return { usage, requests, tokens, cost, tariff, priceGrade, grade, landing: null };
+  return { usage, requests, tokens, cost, tariff, priceGrade, grade, landing };
 }

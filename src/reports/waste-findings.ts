@@ -70,7 +70,7 @@ export async function examinationOf(
   );
   const examineAll = async () => {
     for (const [session, own] of groupBy(scopes, ({ sessionKey }) => sessionKey)) {
-      const timeline = timelineOf(reader.requestsIn(own), reader.callsIn(own), reader.landmarksIn(own));
+      const timeline = timelineOf(usage.requestsIn(own), reader.callsIn(own), reader.landmarksIn(own));
       const files = filesToTrace(timeline, settings, now);
       const histories = files.length > 0 ? await (await historian(null))(files) : new Map();
       const wastes = examine(timeline, settings, { now, pricer, histories, priceOf });

@@ -133,7 +133,7 @@ export class Attribution {
     const allotments = [...groupBy(scopes, ({ sessionKey }) => sessionKey)].flatMap(([session, own]) => {
       const marked = marks.get(session);
       const isWanted = marked && sessions.has(session) && (pull === null || (pull && mayBeFor(pull, own, marked)));
-      return isWanted ? allot(usage.requestsIn(own), marked, lookup) : [];
+      return isWanted ? allot(usage.keptRequestsIn(own), marked, lookup) : [];
     });
     for (const scope of foreign.filter((each) => pulled.isSplit(each))) {
       const requests = usage.requestsIn([scope]);

@@ -60,7 +60,9 @@ export class Scopes {
   }
 
   get(id: number): StoredScope {
-    if (!this.loaded.has(id)) this.load([id]);
+    const known = this.loaded.get(id);
+    if (known) return known;
+    this.load([id]);
     return this.loaded.get(id) as StoredScope;
   }
 
@@ -106,22 +108,17 @@ export class Scopes {
       `FROM scopes JOIN threads ON threads.id = thread WHERE ${condition}`,
       ...values,
     );
-    return rows.map(([id, source, session, thread, agent, branch, place, links]) => {
-      const scope = {
-        id,
-        source,
-        session,
-        sessionKey: sessionKey(source, session),
-        thread: thread || null,
-        agent,
-        branch,
-        place: this.places.get(place) ?? null,
-        pulled: links !== null,
-        links,
-      };
-      if (!this.loaded.has(id)) this.loaded.set(id, scope);
-      return this.loaded.get(id) as StoredScope;
-    });
+    return rows.map((row) => this.loaded.get(row[0]) ?? this.add(row));
+  }
+
+  private add(row: Row): StoredScope {
+    // biome-ignore format: in column order
+    const scope = {
+      id: row[0], source: row[1], session: row[2], sessionKey: sessionKey(row[1], row[2]), thread: row[3] || null,
+      agent: row[4], branch: row[5], place: this.places.get(row[6]) ?? null, pulled: row[7] !== null, links: row[7],
+    };
+    this.loaded.set(scope.id, scope);
+    return scope;
   }
 }
 

@@ -1,13 +1,11 @@
 import type { EventTime, Fingerprint, ToolKind, ToolOutcome } from "../../core/events.js";
-import { GRADES } from "../../core/evidence.js";
-import { costFromStored, type EventTable, keySql, TOOL_KINDS, TOOL_OUTCOMES } from "../columns.js";
+import { type EventTable, keySql, TOOL_KINDS, TOOL_OUTCOMES } from "../columns.js";
 import type { Ledger } from "../ledger.js";
 import type { StoredHappening } from "./records.js";
 import { idList, type StoredScope } from "./scopes.js";
-import { type StoredRequest, USAGE_AMOUNTS, type UsageReader } from "./usage.js";
+import type { UsageReader } from "./usage.js";
 
-// Leaner reads than those of records.ts, for going through a month of sessions at once. SQLite hands
-// over one JSON text a session faster than it does the rows.
+// Leaner reads than those of records.ts, for going through a month of sessions at once.
 
 /** A tool call, or one more file that a call changed. */
 export interface Call {
@@ -32,13 +30,6 @@ type CallRow = [
   added: number, removed: number, bytes: number, input: string | null, result: string | null,
 ];
 
-// biome-ignore format: one cell a column
-type RequestRow = [
-  scope: number, service: number, grade: number, time: EventTime, input: number, cacheRead: number, short: number,
-  long: number, output: number, reasoning: number, webSearches: number, stated: number | null, key: Fingerprint,
-  turn: Fingerprint | null,
-];
-
 export class SessionReader {
   private readonly names = new Map<number, string>();
 
@@ -46,25 +37,6 @@ export class SessionReader {
     private readonly ledger: Ledger,
     private readonly usage: UsageReader,
   ) {}
-
-  /** Without their latency and status. */
-  requestsIn(scopes: readonly StoredScope[]): StoredRequest[] {
-    const cells = `scope, service, usage_grade, time, ${USAGE_AMOUNTS}, ${keySql("key")}, ${keySql("turn")}`;
-    return this.rows<RequestRow>(cells, "requests", scopes).map((row) => {
-      const prompt = row[4] + row[5] + row[6] + row[7];
-      // biome-ignore format: in column order
-      return {
-        scope: this.usage.scopes.get(row[0]), service: this.usage.serviceOf(row[1]), grade: GRADES[row[2]] ?? "unsupported",
-        requests: 1, time: row[3], lastTime: row[3], smallestPrompt: prompt, largestPrompt: prompt,
-        tokens: {
-          input: row[4], cacheRead: row[5], cacheWriteShort: row[6], cacheWriteLong: row[7],
-          output: row[8], reasoning: row[9],
-        },
-        webSearches: row[10], statedCost: row[11] === null ? null : costFromStored(row[11]),
-        timed: 0, latencyMs: 0, withStatus: 0, failed: 0, key: row[12], turn: row[13],
-      };
-    });
-  }
 
   /** Those whose request is known, in order of time. */
   callsIn(scopes: readonly StoredScope[]): Call[] {
@@ -100,9 +72,8 @@ export class SessionReader {
   }
 
   private rows<Row>(cells: string, table: EventTable, scopes: readonly StoredScope[], condition = "TRUE"): Row[] {
-    const query = `SELECT json_group_array(json_array(${cells})) FROM ${table}
-      WHERE scope IN (SELECT value FROM json_each(?)) AND ${condition}`;
-    return JSON.parse(this.ledger.sql<string>(query).pluck().get(idList(scopes)) ?? "[]");
+    const from = `FROM ${table} WHERE scope IN (SELECT value FROM json_each(?)) AND ${condition}`;
+    return this.ledger.manyRows<Row>(cells, from, idList(scopes));
   }
 
   private nameOf(id: number): string {

@@ -3,7 +3,7 @@ import { GRADES, type Grade } from "../../core/evidence.js";
 import type { Money } from "../../core/money.js";
 import type { TimeSpan } from "../../core/period.js";
 import type { Tokens } from "../../core/tokens.js";
-import { costFromStored, HOUR_MS, HOUR_SQL, keySql, PROMPT_SQL, UNDATED_HOUR } from "../columns.js";
+import { costFromStored, HOUR_MS, HOUR_SQL, keySql, UNDATED_HOUR } from "../columns.js";
 import type { Ledger } from "../ledger.js";
 import { idList, Scopes, type StoredScope } from "./scopes.js";
 
@@ -49,18 +49,25 @@ export type UsageRow = [
   scope: number, service: number, grade: number, requests: number, time: EventTime, lastTime: EventTime,
   smallest: number, largest: number, input: number, cacheRead: number, short: number, long: number, output: number,
   reasoning: number, webSearches: number, stated: number | null, timed: number, latencyMs: number, withStatus: number,
-  failed: number, key: Fingerprint, turn: Fingerprint | null,
+  failed: number,
+];
+
+// biome-ignore format: one cell a column
+type RequestRow = [
+  scope: number, service: number, grade: number, time: EventTime, input: number, cacheRead: number, short: number,
+  long: number, output: number, reasoning: number, webSearches: number, stated: number | null, latencyMs: number | null,
+  status: string | null, key: Fingerprint, turn: Fingerprint | null,
 ];
 
 export const USAGE_AMOUNTS =
   "input, cache_read, cache_write_short, cache_write_long, output, reasoning, web_searches, stated_cost";
-const REQUEST_COLUMNS = `scope, service, usage_grade, 1, time, time, ${PROMPT_SQL}, ${PROMPT_SQL}, ${USAGE_AMOUNTS},
-  latency_ms IS NOT NULL, coalesce(latency_ms, 0), status IS 'ok' OR status IS 'error', status IS 'error',
+const REQUEST_COLUMNS = `scope, service, usage_grade, time, ${USAGE_AMOUNTS}, latency_ms, status,
   ${keySql("key")}, ${keySql("turn")}`;
 
 export class UsageReader {
   readonly scopes: Scopes;
   private readonly services = new Map<number, StoredService>();
+  private readonly kept = new Map<string, readonly StoredRequest[]>();
 
   constructor(private readonly ledger: Ledger) {
     this.scopes = new Scopes(ledger);
@@ -107,13 +114,36 @@ export class UsageReader {
     return this.requests(condition, scope.id, service.id, GRADES.indexOf(grade), hour);
   }
 
-  requestsIn(scopes: readonly StoredScope[]): StoredRequest[] {
-    return this.requests("scope IN (SELECT value FROM json_each(?))", idList(scopes));
+  requestsIn(scopes: readonly StoredScope[]): readonly StoredRequest[] {
+    const ids = idList(scopes);
+    return this.kept.get(ids) ?? this.requests("scope IN (SELECT value FROM json_each(?))", ids);
+  }
+
+  /** For a caller that holds them anyway: the next to ask for these scopes is spared the read. */
+  keptRequestsIn(scopes: readonly StoredScope[]): readonly StoredRequest[] {
+    const requests = this.requestsIn(scopes);
+    this.kept.set(idList(scopes), requests);
+    return requests;
   }
 
   private requests(condition: string, ...values: unknown[]): StoredRequest[] {
-    const rows = this.ledger.manyRows<UsageRow>(REQUEST_COLUMNS, `FROM requests WHERE ${condition}`, ...values);
-    return rows.map((row) => Object.assign(this.usageOf(row), { key: row[20], turn: row[21] }));
+    const rows = this.ledger.manyRows<RequestRow>(REQUEST_COLUMNS, `FROM requests WHERE ${condition}`, ...values);
+    return rows.map((row) => {
+      const prompt = row[4] + row[5] + row[6] + row[7];
+      // biome-ignore format: in column order
+      return {
+        scope: this.scopes.get(row[0]), service: this.serviceOf(row[1]), grade: gradeAt(row[2]),
+        requests: 1, time: row[3], lastTime: row[3], smallestPrompt: prompt, largestPrompt: prompt,
+        tokens: {
+          input: row[4], cacheRead: row[5], cacheWriteShort: row[6], cacheWriteLong: row[7],
+          output: row[8], reasoning: row[9],
+        },
+        webSearches: row[10], statedCost: row[11] === null ? null : costFromStored(row[11]),
+        timed: Number(row[12] !== null), latencyMs: row[12] ?? 0,
+        withStatus: Number(row[13] === "ok" || row[13] === "error"), failed: Number(row[13] === "error"),
+        key: row[14], turn: row[15],
+      };
+    });
   }
 
   usageOf(row: UsageRow): Usage {

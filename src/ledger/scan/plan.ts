@@ -22,18 +22,18 @@ export interface Found {
   readonly discovery: Discovery;
 }
 
-type Known = [path: string, id: number, size: number | null, modified: number | null, parserVersion: number];
+type Known = [path: string, id: number, size: number | null, microseconds: number | null, parserVersion: number];
 
 /** Compares each log's size and time with the ledger's, and opens none. */
 export function planScan(ledger: Ledger, found: readonly Found[]): { jobs: Job[]; unreadable: Unreadable[] } {
   const jobs: Job[] = [];
   const unreadable: Unreadable[] = [];
   for (const { source, discovery } of found) {
-    const rows = ledger
-      .sql<Known>("SELECT path, id, size, modified, parser_version FROM logs WHERE source = ? AND NOT retired")
-      .raw()
-      .all(source.id);
-    const unclaimed = new Map(rows.map((row) => [row[0], row]));
+    // A whole number passes through JSON unchanged.
+    const columns = "path, id, size, CAST(modified * 1000 AS INTEGER), parser_version";
+    const rows = ledger.manyRows<Known>(columns, "FROM logs WHERE source = ? AND NOT retired", source.id);
+    const unclaimed = new Map<string, Known>();
+    for (const row of rows) unclaimed.set(row[0], row);
     const companionsOf = (path: string) => discovery.companions?.get(path) ?? source.companionsOf?.(path) ?? [];
     const changed: [string, LogStats, Known | undefined][] = [];
     for (const path of discovery.folders.flatMap((folder) => folder.logs)) {
@@ -41,8 +41,7 @@ export function planScan(ledger: Ledger, found: readonly Found[]): { jobs: Job[]
       unclaimed.delete(path);
       try {
         const stats = statsOf(path, companionsOf(path));
-        const same = known?.[2] === stats?.size && known?.[3] === stats?.mtimeMs && known?.[4] === source.parserVersion;
-        if (stats && !same) changed.push([path, stats, known]);
+        if (stats && !(known && isUnchanged(known, stats, source))) changed.push([path, stats, known]);
       } catch (error) {
         unreadable.push({ path, cause: causeOf(error) });
       }
@@ -71,6 +70,10 @@ export function planScan(ledger: Ledger, found: readonly Found[]): { jobs: Job[]
 }
 
 type LogStats = Pick<Stats, "size" | "mtimeMs" | "birthtimeMs">;
+
+function isUnchanged(known: Known, { size, mtimeMs }: LogStats, { parserVersion }: Source): boolean {
+  return known[2] === size && known[3] === Math.trunc(mtimeMs * 1000) && known[4] === parserVersion;
+}
 
 function statsOf(path: string, companions: readonly string[]): LogStats | undefined {
   const stats = statSync(path, { throwIfNoEntry: false });

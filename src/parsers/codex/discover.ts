@@ -42,6 +42,8 @@ function snapHomes(host: Host): string[] {
 
 /** While Codex archives or compresses a rollout, it can exist twice under one name. */
 function withoutSpareCopies(trees: readonly SearchedFolder[]): SearchedFolder[] {
+  const hasCopies = trees.some(({ logs }, tree) => logs.some((log) => tree > 0 || log.endsWith(COMPRESSED)));
+  if (!hasCopies) return [...trees];
   const rank = (log: string, tree: number) => (log.endsWith(COMPRESSED) ? TREES.length : 0) + tree;
   const best = new Map<string, number>();
   for (const [tree, { logs }] of trees.entries()) {
