@@ -217,7 +217,7 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
         new Option("--pr <number>", "judge this pull request by the pr budgets").argParser(wholeNumber),
         new Option("--git-range <base...head>", "judge these commits by the pr budgets"),
         new Option("--allow-empty", "pass when there is no budget or no data"),
-        new Option("--strict", "fail when some usage is unpriced"),
+        new Option("--strict", "fail when some usage is unpriced or known to be missing"),
         allowNetwork(),
       ],
       load: () => import("./commands/budget-check.js"),

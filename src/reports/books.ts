@@ -10,6 +10,7 @@ import type { Usage, UsageReader } from "../ledger/read/usage.js";
 import type { Pricer } from "../pricing/pricer.js";
 import type { ProjectNames } from "./project-names.js";
 import type { Spend } from "./spend.js";
+import type { Doubt } from "./unplaced.js";
 
 /** Everything that a report is made from. */
 export interface Books {
@@ -37,7 +38,7 @@ export interface Server {
   spendIn(query: Query, attributed: boolean): Promise<Spend[]>;
   /** What landed in the repository meant, or else anywhere. */
   listedSpend(query: Query, allProjects: boolean): Promise<{ spends: Spend[]; project: string | null }>;
-  pullSpend(query: Query, number: number): Promise<Spend[]>;
+  pullSpend(query: Query, number: number): Promise<{ own: Spend[]; doubt: Doubt | null }>;
   startOfSessions(scopes: readonly StoredScope[]): Promise<number>;
 }
 

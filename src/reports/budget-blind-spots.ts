@@ -1,11 +1,13 @@
 // A figure that is low because of a filter, a mistyped scope or a ledger that nothing feeds must not pass quietly.
 import { type Day, daysBetween } from "../core/calendar.js";
 import { distinct } from "../core/collections.js";
+import { UserError } from "../core/user-error.js";
 import { checkoutAround } from "../ledger/places/checkout.js";
 import type { Books, Query } from "./books.js";
 import { budgetTest, type Charged, dayJudged, spendEver } from "./budget-spend.js";
 import { isFiltered, projectsMeant } from "./filter.js";
 import { pullGaps } from "./pull-gaps.js";
+import type { Doubt } from "./unplaced.js";
 
 const STALE_DAYS = 7;
 
@@ -16,7 +18,7 @@ export function warnIfStale({ calendar, warnings, server, usage }: Books, judged
 }
 
 /** What a pull left unread in the projects that these budgets cover. */
-export function unreadSpend(books: Books, { filter }: Query, charged: readonly Charged[]): string[] {
+function unreadSpend(books: Books, { filter }: Query, charged: readonly Charged[]): string[] {
   const gaps = charged.flatMap(({ budget: { scope, span } }) => {
     const named = filter.projects.length > 0 ? filter.projects : scope.projects;
     if (named.length > 0) return pullGaps(books.ledger, projectsMeant(books, named));
@@ -24,6 +26,15 @@ export function unreadSpend(books: Books, { filter }: Query, charged: readonly C
     return pullGaps(books.ledger, here && [here.project]);
   });
   return distinct(gaps);
+}
+
+/** For a strict check. */
+export function refuseMissing(books: Books, query: Query, charged: readonly Charged[], doubt?: Doubt | null): void {
+  const [gap] = unreadSpend(books, query, charged);
+  const fix =
+    "Run `spendlog pull` until it skips nothing. A damaged ref is mended by its owner's next push, or can be deleted.";
+  const cause = gap === undefined ? doubt : { problem: gap, fix };
+  if (cause) throw new UserError(`The check is strict. ${cause.problem}`, cause.fix);
 }
 
 export async function warnOfBlindSpots(books: Books, query: Query, charged: readonly Charged[]): Promise<void> {

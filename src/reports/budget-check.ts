@@ -7,12 +7,13 @@ import { ALL_TIME, type Period } from "../core/period.js";
 import { UserError } from "../core/user-error.js";
 import { counted, listed } from "../core/words.js";
 import type { Books, Query } from "./books.js";
-import { warnOfBlindSpots } from "./budget-blind-spots.js";
+import { refuseMissing, warnOfBlindSpots } from "./budget-blind-spots.js";
 import { budgetTest, type Charged, chargedToDate, spendEver } from "./budget-spend.js";
 import { DIMENSIONS } from "./dimensions.js";
 import { type Report, reportOf } from "./envelope.js";
 import { type Spend, spendIn } from "./spend.js";
 import { type Totals, totalsOf } from "./totals.js";
+import type { Doubt } from "./unplaced.js";
 
 export interface BudgetRow extends Totals {
   readonly name: string;
@@ -48,7 +49,7 @@ export interface CheckChoice {
   readonly allowNetwork?: boolean | undefined;
   /** Pass when there is no budget or no data to judge. */
   readonly allowEmpty?: boolean | undefined;
-  /** Fail when unpriced usage could hide a breach. */
+  /** Fail when unpriced or missing usage could hide a breach. */
   readonly strict?: boolean | undefined;
 }
 
@@ -57,6 +58,7 @@ interface Subject {
   readonly charged: readonly Charged[];
   /** Why nothing is known of it. */
   readonly unknown: UserError | null;
+  readonly doubt?: Doubt | null;
 }
 
 /** A pull request or a range is judged by the `pr` budgets alone, and anything else by all the others. */
@@ -67,7 +69,7 @@ export async function budgetCheck(books: Books, query: Query, choice: CheckChoic
   const isWork = pr !== null || range !== null;
   const { all } = books.settings.budgets;
   const budgets = all.filter(({ span }) => (span === "pr") === isWork);
-  const { period, charged, unknown } =
+  const { period, charged, unknown, doubt }: Subject =
     budgets.length === 0
       ? { period: query.period, charged: [], unknown: noBudget(all, isWork) }
       : await (isWork ? workOf(books, query, budgets, choice) : toDate(books, query, budgets));
@@ -80,7 +82,10 @@ export async function budgetCheck(books: Books, query: Query, choice: CheckChoic
   const status = worstOf(rows.map((row) => row.status));
   const spends = spendsOf(charged);
   // A breach stands, whatever the rest cost.
-  if (choice.strict && status !== "breach") refuseUnpriced(books, spends);
+  if (choice.strict && status !== "breach") {
+    refuseUnpriced(books, spends);
+    refuseMissing(books, query, charged, doubt);
+  }
   const notJudged = all.filter((budget) => !budgets.includes(budget)).map(({ name }) => name);
   return reportOf(
     books,
@@ -138,7 +143,7 @@ async function workOf(books: Books, query: Query, budgets: readonly Budget[], ch
   const { own, doubt } = await (pr === undefined
     ? rangeSpend(books, query, gitRange)
     : books.server
-      ? { own: await books.server.pullSpend(query, pr), doubt: null }
+      ? books.server.pullSpend(query, pr)
       : pullSpend(books, query, pr, allowNetwork));
   const unknown = new UserError(
     `No spend is known for ${pr === undefined ? gitRange : `pull request #${pr}`}.`,
@@ -152,7 +157,7 @@ async function workOf(books: Books, query: Query, budgets: readonly Budget[], ch
   // A part of the spend can show a breach, but not the lack of one.
   if (doubt?.shallow && charged.every(({ budget, spends }) => statusOf(budget, spends) !== "breach"))
     throw new UserError(doubt.problem, doubt.fix);
-  return { period: query.period, charged, unknown: own.length > 0 ? null : unknown };
+  return { period: query.period, charged, unknown: own.length > 0 ? null : unknown, doubt };
 }
 
 function refuseUnpriced(books: Books, spends: readonly Spend[]): void {

@@ -14,6 +14,7 @@ import type { Scan } from "../ledger/scan/scan.js";
 import { loadPricer } from "../pricing/pricer.js";
 import type { Books } from "./books.js";
 import { ProjectNames } from "./project-names.js";
+import { pullGaps } from "./pull-gaps.js";
 
 /** Its name, where the zone files give it away. */
 function systemZone(): string | undefined {
@@ -78,6 +79,7 @@ export function scanWarnings(books: Books, { found, unreadable, skipped }: Scan)
     warnings.push(`${unreadable.length - MOST_NAMED} more cannot be read. \`spendlog doctor\` lists them.`);
   if (skipped > 0)
     warnings.push(`Skipped ${counted(skipped, "log line")} that could not be read. \`spendlog doctor\` says where.`);
+  warnings.push(...pullGaps(books.ledger, null));
   const hasLogs = found.some(({ discovery }) => discovery.folders.some(({ logs }) => logs.length > 0));
   if (!hasLogs && books.usage.isEmpty()) {
     for (const { source, discovery } of found.filter((each) => !each.source.livesInProjects)) {

@@ -156,6 +156,7 @@ serverTest("work that was pushed with no number, or from a fork, is not left out
   second.json("push", ...database.flag);
   const loose = expect.stringContaining("1 request on cart, pushed with no pull request");
   expect(check()).toMatchObject({ status: 0, stderr: loose });
+  expect(check("--strict")).toMatchObject({ status: 3, stderr: loose });
   expect(ci.json("prs", ...ALL, ...database.flag).warnings).toEqual([loose]);
 
   hostedAt(second, "second/shop");

@@ -55,10 +55,24 @@ test("so it does after a pull that failed", () => {
 });
 
 test("another repository's skipped ref bears on a day's budget, but not on this one's pull requests", () => {
-  const { ci, checks } = pushedByTwo();
+  const { ci, limit, checks } = pushedByTwo();
+  limit(10);
   const docs = newTeam();
   docs.plant("1".repeat(16), { "v2/all": Buffer.from("") });
   ci.json("pull");
   docs.member(null, { machine: ci.machine, folder: "docs" }).json("pull");
-  expect(checks()).toMatchObject([{ stderr: "" }, { stderr: MISSING }]);
+  expect(checks("--strict")).toMatchObject([{ status: 0 }, { status: 3, stderr: MISSING }]);
+});
+
+test("a strict check fails on a skipped ref, unless the rest is a breach, and other reports warn", () => {
+  const { ci, limit, checks, spoil } = pushedByTwo();
+  spoil();
+  ci.json("pull");
+  expect(checks("--strict")).toMatchObject(both({ status: 3, stdout: "", stderr: MISSING }));
+  expect(ci.json("pr", "--git-range", "main~2...main").warnings).toEqual([MISSING]);
+  const onlySkipped = ["budget", "check", "--git-range", "main~1...main", "--allow-empty"];
+  expect(ci.run(...onlySkipped)).toMatchObject({ status: 0, stderr: MISSING });
+  expect(ci.run(...onlySkipped, "--strict").status).toBe(3);
+  limit(1);
+  expect(checks("--strict")).toMatchObject(both({ status: 2 }));
 });

@@ -9,6 +9,7 @@ import { projectsMeant } from "../filter.js";
 import { withoutProjects } from "../git-focus.js";
 import type { Spend } from "../spend.js";
 import { totalsOf } from "../totals.js";
+import type { Doubt } from "../unplaced.js";
 import { type ServerSource, serverSpend } from "./spend.js";
 
 /** The repository that `--project` names, else the one that the command was run in. */
@@ -28,7 +29,7 @@ export async function listedSpend(source: ServerSource, query: Query, allProject
   const spends = await serverSpend(source, { ...chosen, apart: ["session"] }, { project });
   for (const ofProject of groupBy(spends, ({ landing }) => landing?.project).values()) {
     const loose = unnumbered(ofProject);
-    if (loose.length > 0) source.books.warnings.add(looseWork(loose, "A pull request's cost"));
+    if (loose.length > 0) warnOfLoose(source, loose, "A pull request's cost");
   }
   return { spends, project: project === undefined ? null : source.books.projects.nameOf(project) };
 }
@@ -48,7 +49,7 @@ async function repositoriesMeant(source: ServerSource, query: Query, pull: numbe
   return distinct(projects);
 }
 
-export async function pullSpend(source: ServerSource, query: Query, pull: number): Promise<Spend[]> {
+export async function pullSpend(source: ServerSource, query: Query, pull: number) {
   const projects = await repositoriesMeant(source, query, pull);
   const landedIn = async (names: readonly string[], choice: LandingChoice) => {
     const spends: Spend[][] = [];
@@ -61,9 +62,9 @@ export async function pullSpend(source: ServerSource, query: Query, pull: number
     (other) => !projects.includes(other) && projects.some((project) => lastName(project) === lastName(other)),
   );
   const elsewhere = await landedIn(namesakes, { pull });
-  if (loose.length > 0) source.books.warnings.add(looseWork(loose, `The cost of #${pull}`));
+  const doubt = loose.length > 0 ? warnOfLoose(source, loose, `The cost of #${pull}`) : null;
   if (elsewhere.length > 0) source.books.warnings.add(namesakeWork(elsewhere, pull));
-  return own;
+  return { own, doubt };
 }
 
 function branchesOfPulls(spends: readonly Spend[]): string[] {
@@ -82,12 +83,13 @@ function unnumbered(spends: readonly Spend[]): Spend[] {
   return spends.filter((spend) => branches.has(spend.landing?.branch) && !informed.has(workOf(spend)));
 }
 
-function looseWork(spends: readonly Spend[], subject: string): string {
+function warnOfLoose({ books }: ServerSource, spends: readonly Spend[], subject: string): Doubt {
   const branches = listed(distinct(spends.map(({ landing }) => landing?.branch)), 3);
-  return (
-    `${subject} may leave out ${counted(totalsOf(spends).requests, "request")} on ${branches}, pushed with no pull ` +
-    "request. Have the authors fetch and push again."
-  );
+  const requests = counted(totalsOf(spends).requests, "request");
+  const problem = `${subject} may leave out ${requests} on ${branches}, pushed with no pull request.`;
+  const fix = "Have the authors fetch and push again.";
+  books.warnings.add(`${problem} ${fix}`);
+  return { problem, fix, shallow: false };
 }
 
 /** A fork, a move or an ssh alias gives one repository another host or owner. */
