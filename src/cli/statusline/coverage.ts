@@ -26,7 +26,7 @@ export function coverageOf(
   { session, transcript }: Order,
   found: readonly Found[],
   changedSince: (modified: number) => boolean,
-): { coverage: Coverage; requests: StoredRequest[] } {
+): { coverage: Coverage; requests: readonly StoredRequest[] } {
   const own = new Set(transcriptsOf(transcript));
   const present = new Set(found.flatMap(({ discovery }) => discovery.folders.flatMap(({ logs }) => logs)));
   const all = readLogs(ledger).filter(({ path }) => present.has(path) || own.has(path));
