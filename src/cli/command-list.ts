@@ -295,6 +295,34 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
       load: () => import("./commands/export-receipt.js"),
     },
     {
+      usage: "export prometheus",
+      summary: "counters and budgets as Prometheus text, once or served",
+      flags: ["config", "rates", "timezone", "color", "demo"],
+      options: [
+        output().conflicts("port"),
+        new Option("--port <port>", "serve /metrics on this port; 0 for any free one").argParser(wholeNumber),
+        new Option("--host <address>", "the address to serve on (default: 127.0.0.1)"),
+      ],
+      load: () => import("./commands/export-prometheus.js"),
+    },
+    {
+      usage: "export grafana",
+      summary: "a Grafana dashboard over those metrics",
+      flags: ["color", "demo"],
+      options: [output()],
+      load: () => import("./commands/export-grafana.js"),
+    },
+    {
+      usage: "export otlp",
+      summary: "sessions as OpenTelemetry traces",
+      flags: REPORT_FLAGS.filter((flag) => !["format", "json", "showPrompts"].includes(flag)),
+      options: [
+        output().conflicts("endpoint"),
+        new Option("--endpoint <url>", "send them to this OTLP/HTTP collector (uses the network)"),
+      ],
+      load: () => import("./commands/export-otlp.js"),
+    },
+    {
       usage: "sql <query>",
       summary: "query the view `events`, read-only",
       flags: OUTPUT_FLAGS,
@@ -354,5 +382,14 @@ export const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
       ],
       load: () => import("./commands/init.js"),
     },
+    { usage: "completions", summary: "print a completion script for bash, zsh or fish", flags: [] },
+    ...(["bash", "zsh", "fish"] as const).map(
+      (shell): CommandSpec => ({
+        usage: `completions ${shell}`,
+        summary: `the script for ${shell}`,
+        flags: ["color", "demo"],
+        load: async () => (await import("./commands/completions.js")).by(shell),
+      }),
+    ),
   ],
 };
