@@ -17,6 +17,7 @@ const TERMINAL = fileURLToPath(new URL("completions-terminal.zsh", import.meta.u
 const CASES = [
   ["forec", "forecast"],
   ["budget che", "check"],
+  ["tu", "tui"],
   ["export prom", "prometheus"],
   ["completions z", "zsh"],
   ["help forec", "forecast"],
@@ -109,7 +110,7 @@ for (const [shell, command, scriptOf, setupFor] of SHELLS) {
       .filter(({ load }) => load)
       .map(({ usage, options }) => [
         usage.replace(/ [<[].*/, ""),
-        options?.findLast(({ long }) => long.length > 5)?.long ?? "--help",
+        options?.findLast(({ long, hidden }) => !hidden && long.length > 5)?.long ?? "--help",
       ])
       .map(([path, flag]) => [`${path} ${flag.slice(0, -1)}`, flag]);
     check(printed(shell), cases);
