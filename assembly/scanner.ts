@@ -15,18 +15,22 @@ import {
   FIELD_NEXT,
   FIELD_SLOT,
   FIELD_WANT,
+  INITIAL,
   INTEGER,
+  LETTER,
   LONG_TEXT,
   MAX_KEY_BYTES,
   NEW_WORD,
   NULL,
   OBJECT,
   OLD_WORD,
+  SHAPE_NUMBER,
   SHAPED,
   SHORT_TEXT,
   SHORT_TEXTS,
   SOURCE,
   TAPE,
+  TIME,
   TRUE,
   WHOLE,
   WINDOW,
@@ -157,7 +161,8 @@ function value(at: i32, want: i32, slot: i32, depth: i32): i32 {
     return after;
   }
   if (first === OPEN_OBJECT) {
-    if (want !== UNWANTED) note(want > DEFERRED ? SHAPED : OBJECT, slot, want, 0);
+    if (want !== UNWANTED)
+      note(want > DEFERRED ? SHAPED : OBJECT, slot, want > DEFERRED ? load<i32>(want, SHAPE_NUMBER) : 0, 0);
     const after = afterObject(at, want, depth + 1);
     if (want !== UNWANTED) note(END, 0, 0, 0);
     return after;
@@ -332,7 +337,9 @@ function fieldOf(shape: i32, key: i32, length: i32): i32 {
 
 function noteString(start: i32, end: i32, want: i32, slot: i32): void {
   const length = end - start;
-  if (wide) note(SOURCE, slot, start - 1, end + 1);
+  if (want === TIME && length === 24 && noteTime(start, slot)) return;
+  if (want === INITIAL && length > 0 && load<u8>(start) !== BACKSLASH) note(LETTER, slot, load<u8>(start), 0);
+  else if (wide) note(SOURCE, slot, start - 1, end + 1);
   else if (escaped || length > MAX_SHORT_BYTES || shortTexts > WINDOW - WORD_BYTES) {
     // The sign of the end says that it may wait.
     note(escaped ? ESCAPED : LONG_TEXT, slot, start, want === DEFERRED ? -end : end);
@@ -342,6 +349,44 @@ function noteString(start: i32, end: i32, want: i32, slot: i32): void {
     note(SHORT_TEXT, slot, shortTexts - SHORT_TEXTS, shortTexts - SHORT_TEXTS + length);
     shortTexts += length;
   }
+}
+
+/** Takes only 20YY-MM-DDThh:mm:ss.sssZ, on a day that the calendar has. */
+function noteTime(at: i32, slot: i32): bool {
+  const year = twoDigits(at + 2);
+  const month = twoDigits(at + 5);
+  const day = twoDigits(at + 8);
+  const hour = twoDigits(at + 11);
+  const minute = twoDigits(at + 14);
+  const second = twoDigits(at + 17);
+  const hundredths = twoDigits(at + 20);
+  const thousandths = u32(load<u8>(at + 22)) - ZERO;
+  const isSpelled =
+    load<u16>(at) === 0x3032 &&
+    load<u8>(at + 4) === MINUS &&
+    load<u8>(at + 7) === MINUS &&
+    load<u8>(at + 10) === 0x54 &&
+    load<u8>(at + 13) === COLON &&
+    load<u8>(at + 16) === COLON &&
+    load<u8>(at + 19) === 0x2e &&
+    load<u8>(at + 23) === 0x5a;
+  if (!isSpelled || year > 99 || month - 1 > 11 || hour > 23 || minute > 59 || second > 59) return false;
+  const lastDay: u32 = month === 2 ? 28 + u32(year % 4 === 0) : 30 + ((month + (month >> 3)) & 1);
+  if (day - 1 >= lastDay || hundredths > 99 || thousandths > 9) return false;
+  // Counted in years that start in March, from 1996, so that a leap day is the last of its year.
+  const years = year + 4 - u32(month < 3);
+  const days = 9556 + 365 * years + years / 4 + (153 * ((month + 9) % 12) + 2) / 5 + day - 1;
+  note(DOUBLE, slot, 0, 0);
+  const sinceMidnight = 1000 * (60 * (60 * hour + minute) + second) + 10 * hundredths + thousandths;
+  store<f64>(tape - 8, 86_400_000 * f64(days) + f64(sinceMidnight));
+  return true;
+}
+
+/** Over 99 when they are not both digits. */
+function twoDigits(at: i32): u32 {
+  const tens = u32(load<u8>(at)) - ZERO;
+  const units = u32(load<u8>(at + 1)) - ZERO;
+  return tens > 9 || units > 9 ? 100 : 10 * tens + units;
 }
 
 /** A word has one place, by its hash, and keeps it until another word needs it. */

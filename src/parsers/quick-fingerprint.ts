@@ -9,9 +9,10 @@ const BLOCK_BYTES = 16;
 const SHORT_PART = 24;
 const [C1, C2, C3, C4] = [0x239b961b, 0xab0e9789 | 0, 0x38b34ae5, 0xa1e38b93 | 0];
 
-/** What `write(text, offset, "latin1")` calls once it has checked its arguments. */
+/** What `write(text, offset, "latin1")` and `toString("hex")` call once they have checked their arguments. */
 const scratch = Buffer.alloc(SCRATCH_BYTES + BLOCK_BYTES) as Buffer & {
   latin1Write(text: string, offset: number, length: number): number;
+  hexSlice(start: number, end: number): string;
 };
 const words = new DataView(scratch.buffer, scratch.byteOffset);
 const lanes = new Int32Array(4);
@@ -42,16 +43,26 @@ export function quickFingerprint(...parts: readonly string[]): Fingerprint {
   return finish(tail, length + held);
 }
 
+/** Written out in full: a scan runs with little inlining, and calls here would triple the time. */
 function mixBlocks(end: number): void {
   let h1 = lanes[0] as number;
   let h2 = lanes[1] as number;
   let h3 = lanes[2] as number;
   let h4 = lanes[3] as number;
+  const view = words;
   for (let at = 0; at < end; at += BLOCK_BYTES) {
-    h1 = (Math.imul(rotated(h1 ^ scrambled(at, C1, 15, C2), 19) + h2, 5) + 0x561ccd1b) | 0;
-    h2 = (Math.imul(rotated(h2 ^ scrambled(at + 4, C2, 16, C3), 17) + h3, 5) + 0x0bcaa747) | 0;
-    h3 = (Math.imul(rotated(h3 ^ scrambled(at + 8, C3, 17, C4), 15) + h4, 5) + 0x96cd1c35) | 0;
-    h4 = (Math.imul(rotated(h4 ^ scrambled(at + 12, C4, 18, C1), 13) + h1, 5) + 0x32ac3b17) | 0;
+    let word = Math.imul(view.getInt32(at, true), 0x239b961b);
+    h1 ^= Math.imul((word << 15) | (word >>> 17), 0xab0e9789);
+    h1 = (Math.imul(((h1 << 19) | (h1 >>> 13)) + h2, 5) + 0x561ccd1b) | 0;
+    word = Math.imul(view.getInt32(at + 4, true), 0xab0e9789);
+    h2 ^= Math.imul((word << 16) | (word >>> 16), 0x38b34ae5);
+    h2 = (Math.imul(((h2 << 17) | (h2 >>> 15)) + h3, 5) + 0x0bcaa747) | 0;
+    word = Math.imul(view.getInt32(at + 8, true), 0x38b34ae5);
+    h3 ^= Math.imul((word << 17) | (word >>> 15), 0xa1e38b93);
+    h3 = (Math.imul(((h3 << 15) | (h3 >>> 17)) + h4, 5) + 0x96cd1c35) | 0;
+    word = Math.imul(view.getInt32(at + 12, true), 0xa1e38b93);
+    h4 ^= Math.imul((word << 18) | (word >>> 14), 0x239b961b);
+    h4 = (Math.imul(((h4 << 13) | (h4 >>> 19)) + h1, 5) + 0x32ac3b17) | 0;
   }
   lanes[0] = h1;
   lanes[1] = h2;
@@ -68,7 +79,7 @@ function finish(tail: number, length: number): Fingerprint {
   const first = (avalanched(h1) + second + avalanched((h1 + h3) | 0) + avalanched((h1 + h4) | 0)) | 0;
   words.setInt32(0, first, true);
   words.setInt32(4, first + second, true);
-  return scratch.toString("hex", 0, 8);
+  return scratch.hexSlice(0, 8);
 }
 
 function scrambled(at: number, before: number, bits: number, after: number): number {

@@ -9,7 +9,7 @@ import { LineSplitter } from "../../src/parsers/jsonl/lines.js";
 import { jsonLinesReader } from "../../src/parsers/jsonl/reader.js";
 import { parseRecord } from "../../src/parsers/jsonl/records.js";
 import { Scanner } from "../../src/parsers/jsonl/scanner.js";
-import { DEFERRED, WHOLE, WORD } from "../../src/parsers/jsonl/shape.js";
+import { DEFERRED, INITIAL, TIME, WHOLE, WORD } from "../../src/parsers/jsonl/shape.js";
 import { quickFingerprint } from "../../src/parsers/quick-fingerprint.js";
 import { claudeLog } from "../support/claude-log.js";
 import { codexLog } from "../support/codex-log.js";
@@ -203,13 +203,30 @@ test("the binary counts the same where there is no WebAssembly", () => {
   expect(machine.json(["daily", "--period", "all"], { env }).totals.tokens.output).toBe(7);
 });
 
+function scannedField(want) {
+  const scanner = Scanner.for((field) => ({ value: field(want) }));
+  return (json) => scanner.record(0, scanner.room(1000).write(`{"value":${json}}`)).value;
+}
+
+test("an initial is the first character of a string, however it is spelled", () => {
+  const random = seeded(6);
+  const scan = scannedField(INITIAL);
+  for (let round = 0; round < 2000 * EFFORT; round++) {
+    const json = spell(random, random.pick(["+", "-", ""]) + randomText(random).slice(0, 20), 0.5);
+    expect(scan(json)[0], json).toBe(JSON.parse(Buffer.from(json).toString("latin1"))[0]);
+  }
+});
+
 test("the usual spelling of a time is read as Date.parse reads it", () => {
+  const scan = scannedField(TIME);
+  expect(scan('"2028-02-29T23:59:59.999Z"')).toBe(Date.UTC(2028, 2, 1) - 1);
   const random = seeded(4);
   const two = (limit) => String(random.below(limit)).padStart(2, "0");
   for (let round = 0; round < 2000 * EFFORT; round++) {
-    const day = random.chance(0.5) ? "2026-02-28" : `20${21 + random.below(70)}-${two(14)}-${two(33)}`;
-    const iso = `${day}T${two(26)}:${two(62)}:${two(62)}.${two(100)}0Z`;
-    expect(time(iso), iso).toBe(Date.parse(iso) || null);
+    const day = `20${two(100)}-${two(14)}-${two(33)}`;
+    const iso = `${day}T${two(26)}:${two(62)}:${two(62)}.${two(100)}${random.below(10)}Z`;
+    const typed = random.chance(0.8) ? iso : iso.replace(random.pick([...iso]), random.pick([..."x/: 9"]));
+    expect(time(scan(`"${typed}"`)), typed).toBe(time(typed));
   }
 });
 

@@ -1,4 +1,4 @@
-import { DEFERRED, type Shape, WHOLE, WORD } from "../jsonl/shape.js";
+import { DEFERRED, INITIAL, type Shape, TIME, WHOLE, WORD } from "../jsonl/shape.js";
 
 // Every field that the parser reads. One that is missing here is undefined in the parser.
 
@@ -7,7 +7,7 @@ export const RECORD: Shape = (field) => ({
   subtype: field(WORD),
   uuid: field(WHOLE),
   parentUuid: field(WHOLE),
-  timestamp: field(WHOLE),
+  timestamp: field(TIME),
   sessionId: field(WORD),
   requestSessionId: field(WORD),
   forkedFrom: field(ANY_OBJECT),
@@ -79,7 +79,10 @@ const USAGE: Shape = (field) => ({
   service_tier: field(WORD),
   speed: field(WORD),
   inference_geo: field(WORD),
-  iterations: field(WHOLE),
+  iterations: field(USAGE),
+  // Of an iteration.
+  type: field(WORD),
+  model: field(WORD),
 });
 
 const CACHE_WRITES: Shape = (field) => ({
@@ -112,7 +115,7 @@ const DETAILS: Shape = (field) => ({
 });
 
 const HUNK: Shape = (field) => ({
-  lines: field(WHOLE),
+  lines: field(INITIAL),
 });
 
 const PROGRESS: Shape = (field) => ({

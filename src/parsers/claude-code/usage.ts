@@ -98,14 +98,14 @@ export function extrasOf(usage: JsonObject, answering: string | null, advisor: u
   for (const entry of entries) {
     if (entry.type === "message" && !fellBack) continue;
     const model = text(entry.model);
-    const { inference_geo, service_tier, speed } = usage;
-    const inherited = { inference_geo, service_tier, ...entry };
+    const { inference_geo = usage.inference_geo, service_tier = usage.service_tier, speed = usage.speed } = entry;
+    const inherited = { ...entry, inference_geo, service_tier };
     if (entry.type === "advisor_message") {
       extras.push({ type: "advisor", model: model ?? text(advisor), usage: inherited });
     } else if (entry.type === "compaction") {
-      extras.push({ type: "compaction", model: model ?? answering, usage: { speed, ...inherited } });
+      extras.push({ type: "compaction", model: model ?? answering, usage: { ...inherited, speed } });
     } else if (fellBack && model !== null && model !== answering && entry.output_tokens) {
-      extras.push({ type: "attempt", model, usage: { speed, ...inherited } });
+      extras.push({ type: "attempt", model, usage: { ...inherited, speed } });
     }
   }
   return extras;

@@ -1,10 +1,10 @@
-import { DEFERRED, type Shape, WHOLE, WORD } from "../jsonl/shape.js";
+import { DEFERRED, type Shape, TIME, WHOLE, WORD } from "../jsonl/shape.js";
 
 // Every field that the parser reads. One that is missing here is undefined in the parser.
 
 /** The first releases wrote a bare header, whose fields are at the top. */
 export const RECORD: Shape = (field) => ({
-  timestamp: field(WHOLE),
+  timestamp: field(TIME),
   type: field(WORD),
   payload: field(PAYLOAD),
   id: field(WHOLE),

@@ -14,9 +14,6 @@ const MAX_KEPT_CHARACTERS = 4096;
 const MAX_COUNT = 10_000_000_000;
 const EARLIEST = Date.UTC(2020, 0, 1);
 const LATEST = Date.UTC(2100, 0, 1);
-const USUAL_TIME = /^\d{4}-\d\d-\d\dT\d\d:[0-5]\d:[0-5]\d\.\d{3}Z$/;
-
-let lastHour = { digits: -1, ms: Number.NaN };
 
 /** A string of the current line that is decoded only if `bytes` is asked for it. See shape.ts. */
 export class DeferredText {
@@ -80,25 +77,8 @@ export function count(value: unknown): number {
 export function time(value: unknown): EventTime {
   let ms = Number.NaN;
   if (typeof value === "number") ms = Math.round(value);
-  else if (typeof value === "string" && USUAL_TIME.test(value)) ms = usualTime(value);
   else if (typeof value === "string" && /^\d{4}-\d\d-\d\d[T ]\d/.test(value)) {
     ms = Date.parse(/(?:Z|[+-]\d\d:?\d\d)$/i.test(value) ? value : `${value.replace(" ", "T")}Z`);
   }
   return ms >= EARLIEST && ms < LATEST ? ms : null;
-}
-
-/** Date.parse is slow and every line has a time, so it is asked only when the hour changes. */
-function usualTime(iso: string): number {
-  const day = 10_000 * digitsAt(iso, 0, 4) + 100 * digitsAt(iso, 5, 7) + digitsAt(iso, 8, 10);
-  const hour = digitsAt(iso, 11, 13);
-  if (hour > 23) return Date.parse(iso);
-  const digits = 24 * day + hour;
-  if (digits !== lastHour.digits) lastHour = { digits, ms: Date.parse(`${iso.slice(0, 13)}:00:00Z`) };
-  return lastHour.ms + 60_000 * digitsAt(iso, 14, 16) + 1000 * digitsAt(iso, 17, 19) + digitsAt(iso, 20, 23);
-}
-
-function digitsAt(text: string, start: number, end: number): number {
-  let number = 0;
-  for (let at = start; at < end; at++) number = 10 * number + text.charCodeAt(at) - 0x30;
-  return number;
 }

@@ -14,11 +14,15 @@ export const FIELD_WANT = 4;
 export const FIELD_SLOT = 8;
 export const FIELD_KEY = 12;
 export const MAX_KEY_BYTES = 36;
+/** In a shape, after its chains of fields. */
+export const SHAPE_NUMBER = 4 * (MAX_KEY_BYTES + 1);
 
 // What is wanted of a field. Any greater number is the address of a shape.
 export const WHOLE = 1;
 export const WORD = 2;
-export const DEFERRED = 3;
+export const TIME = 3;
+export const INITIAL = 4;
+export const DEFERRED = 5;
 
 // The entries of the tape. Each is three 32-bit numbers, and the first also holds the field's slot.
 export const END = 0;
@@ -39,3 +43,4 @@ export const SOURCE = 12;
 export const DOUBLE = 13;
 /** Followed by the values of a shape's fields. */
 export const SHAPED = 14;
+export const LETTER = 15;

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
+import { type Builder, builderOf } from "./builders.js";
 import { DeferredText, type JsonObject } from "./fields.js";
 import type { LineStore } from "./lines.js";
 import {
@@ -13,12 +14,14 @@ import {
   FIELD_SLOT,
   FIELD_WANT,
   INTEGER,
+  LETTER,
   LONG_TEXT,
   MAX_KEY_BYTES,
   NEW_WORD,
   NULL,
   OBJECT,
   OLD_WORD,
+  SHAPE_NUMBER,
   SHAPED,
   SHAPES,
   SHORT_TEXT,
@@ -44,12 +47,6 @@ interface Machine {
   resolveEscapes(start: number, end: number): number;
 }
 
-interface Known {
-  readonly shape: Shape;
-  /** How many fields it has. */
-  readonly size: number;
-}
-
 /** What `toString("latin1")` calls once it has checked its arguments. */
 type Bytes = Buffer & { latin1Slice(start: number, end: number): string };
 
@@ -65,23 +62,25 @@ let compiled: object | undefined;
 export class Scanner implements LineStore {
   private memory!: Bytes;
   private window!: Buffer;
-  private tape!: Int32Array;
+  tape!: Int32Array;
+  private doubles!: DataView;
   private readonly addresses = new Map<Shape, number>();
-  /** By address. */
-  private readonly shapes = new Map<number, Known>();
+  /** By the number of a shape, which its memory holds. */
+  private readonly builders: Builder[] = [];
   private shapesEnd = SHAPES;
   private readonly root: number;
   private readonly words: string[] = new Array(WORD_COUNT).fill("");
   private shortTexts = "";
-  private position = 0;
+  position = 0;
 
-  /** Null where WebAssembly with vectors cannot run, as under `--jitless` or `ulimit -v`. */
+  /** Null where WebAssembly with vectors or generated code cannot run, as under `--jitless` or `ulimit -v`. */
   static for(shape: Shape): Scanner | null {
     code ??= readFileSync(createRequire(import.meta.url).resolve("#scanner.wasm"));
     let machine: Machine;
     try {
       compiled ??= new WebAssembly.Module(code);
       machine = new WebAssembly.Instance(compiled).exports;
+      builderOf([]);
     } catch {
       return null;
     }
@@ -115,7 +114,7 @@ export class Scanner implements LineStore {
     return this.value() as JsonObject;
   }
 
-  private value(): unknown {
+  value(): unknown {
     const { tape, position } = this;
     const entry = (tape[position] as number) & 0xff;
     const first = tape[position + 1] as number;
@@ -129,11 +128,13 @@ export class Scanner implements LineStore {
       case INTEGER:
         return first;
       case SHAPED:
-        return this.shaped(this.shapes.get(first) as Known);
+        return (this.builders[first] as Builder)(this);
       case OBJECT:
         return this.object();
       case DOUBLE:
-        return this.memory.readDoubleLE(TAPE + 4 * (position + 1));
+        return this.doubles.getFloat64(4 * (position + 1), true);
+      case LETTER:
+        return String.fromCharCode(first);
       case ARRAY:
         return this.array();
       case NULL:
@@ -150,17 +151,6 @@ export class Scanner implements LineStore {
       default:
         return JSON.parse(this.memory.latin1Slice(first, second));
     }
-  }
-
-  private shaped({ shape, size }: Known): JsonObject {
-    const { tape } = this;
-    const slots = new Array<unknown>(size);
-    for (let entry = tape[this.position] as number; entry !== END; entry = tape[this.position] as number) {
-      slots[entry >> 8] = this.value();
-    }
-    this.position += 3;
-    let slot = 0;
-    return shape(() => slots[slot++]);
   }
 
   private object(): JsonObject {
@@ -200,6 +190,7 @@ export class Scanner implements LineStore {
     const { buffer } = this.machine.memory;
     this.memory = Buffer.from(buffer) as Bytes;
     this.window = Buffer.from(buffer, WINDOW);
+    this.doubles = new DataView(buffer, TAPE);
     this.tape = new Int32Array(buffer, TAPE, (SHORT_TEXTS - TAPE) / 4);
   }
 
@@ -210,14 +201,14 @@ export class Scanner implements LineStore {
     if (known !== undefined) return known;
     const fields = Object.entries(want((wanted) => wanted));
     const address = this.shapesEnd;
-    let field = address + 4 * (MAX_KEY_BYTES + 1);
+    let field = address + SHAPE_NUMBER + 4;
     this.shapesEnd = field + fields.length * (FIELD_KEY + MAX_KEY_BYTES);
     if (this.shapesEnd > WORDS || fields.some(([key]) => key.length > MAX_KEY_BYTES)) {
       throw new RangeError("A shape has too many fields, or a name that is too long.");
     }
     this.addresses.set(want, address);
-    this.shapes.set(address, { shape: want, size: fields.length });
     const { memory } = this;
+    memory.writeInt32LE(this.builders.push(builderOf(fields.map(([key]) => key))) - 1, address + SHAPE_NUMBER);
     for (const [slot, [key, wanted]] of fields.entries()) {
       const chain = address + 4 * key.length;
       memory.writeInt32LE(memory.readInt32LE(chain), field + FIELD_NEXT);

@@ -1,6 +1,6 @@
 import type { JsonObject } from "./fields.js";
 
-export { DEFERRED, WHOLE, WORD } from "./scanner-layout.js";
+export { DEFERRED, INITIAL, TIME, WHOLE, WORD } from "./scanner-layout.js";
 
 /**
  * The fields of an object that a parser reads, written as `(field) => ({ id: field(WHOLE) })`.
@@ -8,6 +8,8 @@ export { DEFERRED, WHOLE, WORD } from "./scanner-layout.js";
  *
  * - `WHOLE` gives the value as JSON.parse would.
  * - `WORD` does too, and is quicker for a short string that often repeats.
+ * - `TIME` may give an ISO time as milliseconds. Only `time` can read it.
+ * - `INITIAL` may give only the first character of a string.
  * - `DEFERRED` is for a long string that is seldom needed. Only `bytes` can read it, and only during `take`.
  * - A shape applies to an object, or to each object in an array. Other values come whole.
  */

@@ -67,7 +67,7 @@ export function shellEvidence(intent: ShellIntent, run: ShellRun): ShellEvidence
 }
 
 export function isSameCheckout(home: string | null, folder: string | null): boolean {
-  if (home === null || folder === null) return home === folder;
+  if (home === null || folder === null || home === folder) return home === folder;
   const [outer = "", inner = ""] = [home, folder].map((path) => `${path.replaceAll("\\", "/")}/`).sort();
   return inner.startsWith(outer) && !/worktree/i.test(inner.slice(outer.length));
 }

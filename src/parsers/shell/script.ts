@@ -43,7 +43,11 @@ class ScriptReader {
     let command: Command | null = null;
     while (this.at < this.script.length) {
       const character = this.script.charAt(this.at);
-      const redirection = this.match(REDIRECTION)?.[1];
+      if (character === " ") {
+        this.at++;
+        continue;
+      }
+      const redirection = character <= ">" ? this.match(REDIRECTION)?.[1] : undefined;
       if (redirection === undefined && /[\s;&|()]/.test(character)) {
         this.at++;
         if (character === "\n") this.readDocuments(documents.splice(0));
@@ -69,12 +73,12 @@ class ScriptReader {
   }
 
   private word(nesting: number): string {
-    const text = this.match(POWERSHELL_TEXT);
+    const text = this.script[this.at] === "@" && this.match(POWERSHELL_TEXT);
     if (text) return text[2] ?? "";
     let word = "";
     let quoted = false;
     while (this.at < this.script.length) {
-      word += this.match(quoted ? QUOTED_PLAIN : PLAIN)?.[0] ?? "";
+      word += this.run(quoted ? QUOTED_PLAIN : PLAIN);
       const character = this.script[this.at];
       if (character === '"') {
         quoted = !quoted;
@@ -131,6 +135,14 @@ class ScriptReader {
   private indexOf(character: string): number {
     const index = this.script.indexOf(character, this.at);
     return index < 0 ? this.script.length : index;
+  }
+
+  /** Like `match`, and makes no array. */
+  private run(pattern: RegExp): string {
+    const start = this.at;
+    pattern.lastIndex = start;
+    if (pattern.test(this.script)) this.at = pattern.lastIndex;
+    return this.script.slice(start, this.at);
   }
 
   private match(pattern: RegExp): RegExpExecArray | null {

@@ -18,6 +18,8 @@ const MANIFESTS: readonly (readonly [RegExp, string])[] = [
   [/^uv (?:add|remove|lock)\b/, "pyproject.toml uv.lock"],
   [/^poetry (?:add|remove|update|lock)\b/, "pyproject.toml poetry.lock"],
 ];
+const WRITERS =
+  /^(?:rm|mv|cp|touch|tee|g?sed|perl|find|xargs|patch|python[\d.]*|node|bun|go|p?npm|yarn|cargo|uv|poetry|gofmt|goimports|prettier|eslint|biome|ruff)$/;
 const FORMATS = /^(?:gofmt|goimports|prettier|eslint|biome|ruff) (?:.* )?(?:-w|--write|--fix)\b/;
 const EDITS_IN_PLACE =
   /(?:^| )(?:g?sed|perl) (?:-\S+ )*(?:-[0-9a-zE]*i|--in-place)|^git apply(?! --(?:check|stat))|^patch /;
@@ -27,6 +29,7 @@ const EDITS_IN_PLACE =
  * below a folder that only the running shell could name.
  */
 export function writtenFiles(program: Program): string[] {
+  if (program.outputs.length === 0 && !mayWrite(program)) return [];
   const line = `${program.name} ${program.args.join(" ")}`.slice(0, 1000);
   const manifests = / (?:-g|--global)\b/.test(line)
     ? undefined
@@ -38,6 +41,10 @@ export function writtenFiles(program: Program): string[] {
   const isSweep =
     named.length === 0 && /^(?:g?sed|perl|find|xargs|git|patch)$/.test(program.name) && EDITS_IN_PLACE.test(line);
   return isSweep && program.cwd !== null && !line.includes("/tmp/") ? [resolveLogPath(program.cwd, "*")] : named;
+}
+
+function mayWrite({ name, args }: Program): boolean {
+  return name === "git" ? args[0] === "apply" || args.some((arg) => /sed|perl/.test(arg)) : WRITERS.test(name);
 }
 
 function targets({ name, args, input }: Program): readonly string[] {
