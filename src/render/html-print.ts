@@ -26,6 +26,7 @@ tr { break-inside: avoid }
 .right { text-align: right; font-variant-numeric: tabular-nums }
 tfoot { display: table-row-group; font-weight: 600; break-before: avoid }
 tfoot td { border-top: 2px solid #16181d; border-bottom: 0 }
+@media (max-width: 36rem) { table { font-size: .8em } th, td { padding-left: .6em } .wrap { min-width: 4em } }
 @media print { body { max-width: none; margin: 0; padding: 0; font-size: 9pt } .table { overflow: visible } }
 `;
 

@@ -11,7 +11,7 @@ export function budgetPanel(report: Budgets): PageData["budgets"] {
   const isProjected = budgets.some(({ until }) => until !== null);
   const notes = [...scopeNotes(budgets), ...perPull, ...(isProjected ? [methodNote(report)] : []), ...warnings];
   return {
-    aside: `as of ${period.until}, whatever is chosen above`,
+    aside: `as of ${period.until}, not filtered by period or project`,
     rows: budgets.map(rowOf),
     notes:
       budgets.length + prBudgets.length > 0
@@ -28,7 +28,7 @@ function rowOf(row: ProjectedRow): Row {
     detail: joined(
       status,
       `limit ${quantity(limit, row)}`,
-      projected !== null && `heading for ${quantity(projected, row)}`,
+      projected !== null && projected > row.spent && `heading for ${quantity(projected, row)}`,
       runsOutOn && `${status === "breach" ? "ran" : "runs"} out ${runsOutOn}`,
       unpricedText(row),
     ),

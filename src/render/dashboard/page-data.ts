@@ -64,16 +64,18 @@ export interface PeriodPage {
 
 export type StepKind = "turn" | "subagent" | "request" | "rest";
 
+/** Where a bar starts and how long it is, as shares of its track. */
+export type Extent = readonly [start: number, length: number];
+
 // biome-ignore format: one cell a column
 export type Step = readonly [
-  kind: StepKind, turn: string, time: string, label: string, start: number, length: number, took: string,
-  context: string, cost: string,
+  kind: StepKind, turn: string, time: string, label: string, worked: Extent | null, took: string, context: string,
+  spent: Extent, cost: string,
 ];
 
 export interface WaterfallPage {
   readonly session: string;
   readonly summary: string;
-  /** `start` and `length` are shares of the session's working time. */
   readonly steps: readonly Step[];
 }
 

@@ -2,6 +2,7 @@ import type { Calendar } from "../../core/calendar.js";
 import { counted } from "../../core/words.js";
 import type { Cut } from "../../reports/dashboard/cut.js";
 import type { Dashboard, DashboardPeriod } from "../../reports/dashboard/dashboard.js";
+import { UNDATED } from "../../reports/dimensions.js";
 import { cost, localTime } from "../figures.js";
 import { escapedHtml, htmlPage } from "../html.js";
 import { escapedCharacter, plainText } from "../plain-text.js";
@@ -76,12 +77,14 @@ function periodPage(each: DashboardPeriod, report: Dashboard, calendar: Calendar
   const [, year, month] = /^(\d{4})-(\d\d)$/.exec(label) ?? [];
   const span = periodText({ ...whole.period, label: "custom", timezone: "" });
   const lastDays = /^\d+d$/.test(label) && `Last ${counted(Number.parseInt(label, 10), "day")}`;
+  const [first = UNDATED] = keys;
+  const allTime = first === UNDATED ? "all time" : `all time, from ${first}`;
   const cuts: [string | null, Cut][] = hasSpend(whole) ? [[null, whole], ...byProject] : [];
   return {
     id: label,
     name: month ? `${MONTHS[Number(month) - 1]} ${year}` : lastDays || (PERIOD_NAMES[label] ?? span),
     isMonth: month !== undefined,
-    days: `${label === "all" ? "all time" : span} · ${calendar.timezone}`,
+    days: `${label === "all" ? allTime : span} · ${calendar.timezone}`,
     unit,
     axis: keys,
     sheets: cuts.map(([project, cut]) => [project, sheetOf(cut, keys, report, calendar)]),

@@ -4,45 +4,57 @@ import { sessionKey } from "../../ledger/read/scopes.js";
 import type { Waterfall } from "../../reports/dashboard/dashboard.js";
 import { sumOfRows } from "../../reports/totals.js";
 import type { RequestStep, SubagentStep, Turn } from "../../reports/turns.js";
-import { compact, cost, duration, localTime } from "../figures.js";
+import { compact, cost, duration, localDay, localTime } from "../figures.js";
 import { callsText, FEW_REQUESTS, lengthOf, requestsOf, toolTally, workedBy } from "../views/session.js";
 import type { Step, StepKind, WaterfallPage } from "./page-data.js";
 import { fraction, joined, unpricedText } from "./sheet.js";
 
 /** No more turns are begun after this many lines. */
 const MOST_STEPS = 150;
+/** With no more turns than this, only its requests give a session a shape. */
+const FEW_TURNS = 3;
 
-export function waterfallOf(session: Waterfall, calendar: Calendar): WaterfallPage {
-  const { id, source, project, turns, requests, models } = session;
+function stepsOf({ turns, requests, cost: total }: Waterfall, calendar: Calendar): Step[] {
   const worked = workedBy(turns);
-  const line = (kind: StepKind, step: Turn | RequestStep | SubagentStep, label: string): Step => {
-    const start = Date.parse(step.startedAt ?? "");
-    const isTimed = step.startedAt !== null;
+  const showsRequests = requests <= (turns.length <= FEW_TURNS ? MOST_STEPS - FEW_TURNS : FEW_REQUESTS);
+  const line = (kind: StepKind, step: Turn | RequestStep | SubagentStep, label: string, before: number): Step => {
+    const start = step.startedAt === null ? null : Date.parse(step.startedAt);
     return [
       kind,
       "number" in step ? String(step.number) : "",
-      isTimed ? calendar.clockOf(start) : "",
+      start === null ? "" : calendar.clockOf(start),
       label,
-      isTimed ? fraction(workedBy(turns, start), worked) : 0,
-      fraction(lengthOf(step), worked),
+      start === null ? null : [fraction(workedBy(turns, start), worked), fraction(lengthOf(step), worked)],
       lengthOf(step) >= 500 ? duration(lengthOf(step)) : "",
       "contextTokens" in step && step.contextTokens > 0 ? compact(step.contextTokens) : "",
+      [fraction(before, total), fraction(step.cost, total)],
       cost(step),
     ];
   };
-  const inner = (step: RequestStep | SubagentStep): Step[] => {
-    if (step.kind === "subagent") return [line("subagent", step, `${step.agent} agent: ${toolTally(step.steps)}`)];
-    return requests <= FEW_REQUESTS ? [line("request", step, callsText(step))] : [];
-  };
-  const steps: Step[] = [];
+  const lines: Step[] = [];
+  let spent = 0;
+  let day = localDay(turns[0]?.startedAt ?? null, calendar);
   for (const [index, turn] of turns.entries()) {
-    if (steps.length >= MOST_STEPS) {
-      const rest = turns.slice(index);
-      steps.push(["rest", "", "", counted(rest.length, "more turn"), 0, 0, "", "", cost(sumOfRows(rest))]);
-      break;
+    if (lines.length >= MOST_STEPS) {
+      const rest = sumOfRows(turns.slice(index));
+      const extent = [fraction(spent, total), fraction(rest.cost, total)] as const;
+      return [...lines, ["rest", "", "", counted(turns.length - index, "more turn"), null, "", "", extent, cost(rest)]];
     }
-    steps.push(line("turn", turn, toolTally(requestsOf(turn))), ...turn.steps.flatMap(inner));
+    const [dayBefore, tally] = [day, toolTally(requestsOf(turn))];
+    day = localDay(turn.startedAt, calendar);
+    lines.push(line("turn", turn, day === dayBefore ? tally : `${day}: ${tally}`, spent));
+    for (const step of turn.steps) {
+      if (step.kind === "subagent")
+        lines.push(line(step.kind, step, `${step.agent} agent: ${toolTally(step.steps)}`, spent));
+      else if (showsRequests) lines.push(line(step.kind, step, callsText(step), spent));
+      spent += step.cost;
+    }
   }
+  return lines;
+}
+
+export function waterfallOf(session: Waterfall, calendar: Calendar): WaterfallPage {
+  const { id, source, project, turns, requests, models } = session;
   return {
     session: sessionKey(source, id),
     summary: joined(
@@ -53,6 +65,6 @@ export function waterfallOf(session: Waterfall, calendar: Calendar): WaterfallPa
       unpricedText(session),
       `${localTime(session.startedAt, calendar)} to ${localTime(session.endedAt, calendar)}`,
     ),
-    steps,
+    steps: stepsOf(session, calendar),
   };
 }

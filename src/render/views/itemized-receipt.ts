@@ -121,6 +121,7 @@ function lineBlocks(receipt: ItemizedReceipt, rates: readonly RatesUsed[], calen
       : cost({ cost: cents / 100, evidence });
   const notes = [
     "Quantities are tokens unless they say otherwise. Amounts are US dollars.",
+    ...(receipt.totals.evidence === "exact" ? [] : ["~ marks an estimate and ≥ a lower bound."]),
     "Lines are rounded to add up to the total, so one can be a cent off its own rounding.",
     ...(typeof receipt.subject === "string" ? [] : ["A request that also served other work counts by its share."]),
   ];

@@ -79,7 +79,7 @@ export function drawChart(canvas: HTMLCanvasElement, { unit, axis }: PeriodPage,
           ticks: {
             color: quiet,
             padding: 8,
-            maxTicksLimit: 6,
+            maxTicksLimit: 8,
             callback: (value, _, ticks) => {
               const digits = ticks.every((tick) => Number.isInteger(tick.value)) ? 0 : 2;
               return `$${value.toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: 8 })}`;

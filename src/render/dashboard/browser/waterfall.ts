@@ -1,14 +1,15 @@
-import type { Row, Step, WaterfallPage } from "../page-data.js";
+import type { Extent, Row, Step, WaterfallPage } from "../page-data.js";
 import { bar, element, panel, scroller, sentence, table } from "./elements.js";
 
 const TITLE = "Session waterfall";
 const COLUMNS = [
-  ["#", "figure turn-number"],
-  ["Time", "minor clock"],
+  ["#", "figure"],
+  ["Time", "minor"],
   ["Steps", "steps"],
-  ["Working time", "timeline"],
+  ["Working time", "minor timeline"],
   ["Took", "figure minor"],
   ["Context", "figure minor"],
+  ["Running cost", "timeline"],
   ["Cost", "figure"],
 ] as const;
 
@@ -29,9 +30,9 @@ export function waterfallPanel(row: Row, waterfall: WaterfallPage | undefined): 
   );
 }
 
-function lineOf([kind, turn, time, label, start, length, took, context, cost]: Step): HTMLElement {
-  const track = kind !== "rest" && time !== "" && bar(length, kind, start);
-  const cells = [turn, time, label, track, took, context, cost].map((content, place) =>
+function lineOf([kind, turn, time, label, worked, took, context, spent, cost]: Step): HTMLElement {
+  const track = (extent: Extent | null) => extent && bar(extent[1], kind, extent[0]);
+  const cells = [turn, time, label, track(worked), took, context, track(spent), cost].map((content, place) =>
     element("td", { class: COLUMNS[place]?.[1] ?? "", ...(place === 2 && { title: label }) }, content),
   );
   return element("tr", { class: kind }, ...cells);
