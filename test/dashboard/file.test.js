@@ -14,6 +14,7 @@ test("the file holds nothing outside the period and filters that it was made wit
   const { json, data } = exported(machine, "--period", "30d", "--source", "claude");
   expect(data.periods.map(({ id }) => id)).toEqual(["today", "7d", "30d"]);
   expect(data).toMatchObject({ opening: "30d", notices: ["Only source claude-code."] });
+  expect(data.budgets.aside).toContain("counting only source claude-code");
   expect(json).not.toMatch(/july|january|rollout|gpt/);
   expect(exported(machine, "--project", "shop").json).not.toMatch(/\bapi\b|yesterday|opus/);
   const july = exported(machine, "--since", "2026-06-15", "--until", "2026-08-15").data;

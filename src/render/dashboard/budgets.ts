@@ -5,13 +5,14 @@ import { methodNote } from "../views/forecast.js";
 import type { PageData, Row } from "./page-data.js";
 import { fraction, joined, unpricedText } from "./sheet.js";
 
-export function budgetPanel(report: Budgets): PageData["budgets"] {
+/** `only` words the filters that the file was made with, which do narrow the budgets. */
+export function budgetPanel(report: Budgets, only: string): PageData["budgets"] {
   const { budgets, prBudgets, period, warnings } = report;
   const perPull = prBudgets.map((row) => `The ${row.name} budget is ${quantity(row.limit, row)} a pull request.`);
   const isProjected = budgets.some(({ until }) => until !== null);
   const notes = [...scopeNotes(budgets), ...perPull, ...(isProjected ? [methodNote(report)] : []), ...warnings];
   return {
-    aside: `as of ${period.until}, not filtered by period or project`,
+    aside: `as of ${period.until}${only && `, counting only ${only}`}; the choices above do not apply`,
     rows: budgets.map(rowOf),
     notes:
       budgets.length + prBudgets.length > 0

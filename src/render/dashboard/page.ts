@@ -66,7 +66,7 @@ function pageDataOf(report: Dashboard, calendar: Calendar, notices: readonly str
     periods: periods.map((period) => periodPage(period, report, calendar)),
     opening: recent && !isBounded ? "30d" : report.period.label,
     projects: projects.length > 1 ? projects : [],
-    budgets: budgetPanel(report.budgets),
+    budgets: budgetPanel(report.budgets, only),
     waterfalls: report.waterfalls.map((session) => waterfallOf(session, calendar)),
   };
 }

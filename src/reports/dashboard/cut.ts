@@ -1,7 +1,5 @@
-import { compareText } from "../../core/collections.js";
 import type { Period } from "../../core/period.js";
 import type { PullRequest } from "../../git/landing.js";
-import { sessionKey } from "../../ledger/read/scopes.js";
 import type { Books } from "../books.js";
 import { countSessions, modelRows, type TimeUnit } from "../breakdowns.js";
 import { DIMENSIONS } from "../dimensions.js";
@@ -90,13 +88,11 @@ function ranking<Row, Key>(
 }
 
 function sessionsOf(books: Books, spends: readonly Spend[]): Cut["sessions"] {
-  const rows = sessionRows(books, spends).sort((a, b) => costliestFirst(a, b) || compareText(a.id, b.id));
-  return ranking(
-    spends,
-    ({ usage }) => usage.scope.sessionKey,
-    rows,
-    ({ source, id }) => sessionKey(source, id),
-  );
+  const keyOf = ({ usage }: Spend) => usage.scope.sessionKey;
+  const all = rowsBy(spends, keyOf, (key, group) => ({ key, group }));
+  const { rows, others } = ranking(spends, keyOf, all.sort(costliestFirst), ({ key }) => key);
+  // A full row takes several more groupings, so only those shown get one.
+  return { rows: rows.flatMap(({ group }) => sessionRows(books, group)), others };
 }
 
 function pullsOf(books: Books, spends: readonly Spend[]): Cut["pulls"] {
