@@ -1,17 +1,44 @@
-import { readFileSync, statSync } from "node:fs";
+import { closeSync, openSync, readSync, statSync } from "node:fs";
 import { causeOf, UserError } from "../core/user-error.js";
 
-const MAX_BYTES = 16 * 1024 * 1024;
+const MAX_MEGABYTES = 16;
+const BLOCK_BYTES = 64 * 1024;
+
+/** Null when there is more. A pipe or a device does not tell its size, so the bytes are counted. */
+function bytesUpTo(path: string, megabytes: number): Buffer | null {
+  const file = openSync(path, "r");
+  try {
+    const blocks: Buffer[] = [];
+    for (let size = 0; size <= megabytes * 1024 * 1024; ) {
+      const block = Buffer.allocUnsafe(BLOCK_BYTES);
+      const length = readSync(file, block);
+      if (length === 0) return Buffer.concat(blocks);
+      blocks.push(block.subarray(0, length));
+      size += length;
+    }
+    return null;
+  } finally {
+    closeSync(file);
+  }
+}
+
+/** A small file that an assistant or git keeps. A pipe in its place would never open. */
+export function readSideFile(path: string): Buffer {
+  if (!statSync(path).isFile()) throw new Error("it is not a file");
+  const bytes = bytesUpTo(path, MAX_MEGABYTES);
+  if (!bytes) throw new Error(`it is over ${MAX_MEGABYTES} MB`);
+  return bytes;
+}
 
 /** Reads a small file that a person saved, in any Unicode encoding, with lines ending in "\n". */
-export function readSavedText(path: string): string {
+export function readSavedText(path: string, megabytes = MAX_MEGABYTES): string {
   let bytes: Buffer | null;
   try {
-    bytes = statSync(path).size > MAX_BYTES ? null : readFileSync(path);
+    bytes = bytesUpTo(path, megabytes);
   } catch (error) {
     throw new UserError(`Cannot read ${path}: ${causeOf(error)}.`, "Check the path and its permissions.");
   }
-  if (!bytes) throw new UserError(`${path} is over 16 MB.`, "Check that this is the file you meant.");
+  if (!bytes) throw new UserError(`${path} is over ${megabytes} MB.`, "Check that this is the file you meant.");
   try {
     return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes).replace(/\r\n?/g, "\n");
   } catch {

@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import type { Host } from "../core/host.js";
 import { pathWithin } from "../core/log-paths.js";
@@ -81,7 +81,7 @@ export function configSources(host: Host, folders: PlatformFolders | null, flags
   const userFile = join(folders?.config ?? host.home, "config.toml");
   const projectFile =
     flags.config === undefined ? folders && nearestProjectFile(host) : resolve(host.cwd, flags.config);
-  const files = [...new Set([folders && existsSync(userFile) ? userFile : null, projectFile])];
+  const files = [...new Set([folders && isThere(userFile) ? userFile : null, projectFile])];
   return { userFile, files: files.filter((path) => path !== null) };
 }
 
@@ -159,5 +159,11 @@ export function newProjectFile(host: Host): string {
 
 function nearestProjectFile(host: Host): string | null {
   const candidates = projectFolders(host).folders.map((folder) => join(folder, PROJECT_FILE));
-  return candidates.find((path) => existsSync(path)) ?? null;
+  return candidates.find(isThere) ?? null;
+}
+
+/** Only a flag may name a pipe or a device, which could hold up every run. */
+function isThere(path: string): boolean {
+  const stats = existsSync(path) ? statSync(path) : null;
+  return stats !== null && (stats.isFile() || stats.isDirectory());
 }

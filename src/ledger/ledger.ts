@@ -1,31 +1,42 @@
-import { closeSync, existsSync, mkdirSync, openSync, readdirSync, renameSync, rmSync } from "node:fs";
-import { dirname, join } from "node:path";
-import Database from "better-sqlite3";
-import { causeOf, errorCode, UserError } from "../core/user-error.js";
+import { existsSync } from "node:fs";
+import type Database from "better-sqlite3";
+import type { UserError } from "../core/user-error.js";
+import { connect } from "./connect.js";
+import { ledgerError, replacement } from "./fault.js";
+import { createPrivately, identityOf, keepPrivate, ledgerPath, unfinishedRepair } from "./files.js";
+import { migrate, migrateFile, versionOf } from "./migrate.js";
 import { MIGRATIONS } from "./schema.js";
-
-export const LEDGER_FILE = "ledger.db";
-/** "splg", so that another program's database is never taken for a ledger. */
-const APPLICATION_ID = 0x73706c67;
-const BUSY_TIMEOUT_MS = 60_000;
+import { takeLock } from "./writer-lock.js";
 
 export class Ledger {
+  /** What the user must hear about the file itself. */
+  readonly notices = new Set<string>();
+  /** Set on a copy in memory, where a change would only seem to be saved. */
+  refusal: UserError | null = null;
   private readonly statements = new Map<string, Database.Statement>();
 
   private constructor(
     readonly database: Database.Database,
-    /** Null for a ledger in memory. */
+    /** Null for a ledger that belongs to no data folder. */
     readonly path: string | null,
+    private readonly identity?: bigint,
   ) {}
 
   static open(dataDir: string, migrations: readonly string[] = MIGRATIONS): Ledger {
-    const path = join(dataDir, LEDGER_FILE);
+    const path = ledgerPath(dataDir);
     let database: Database.Database | undefined;
+    let identity: bigint | undefined;
     try {
-      createPrivately(path);
-      database = connect(path);
-      const ledger = new Ledger(database, path);
-      ledger.migrate(migrations);
+      if (!existsSync(path)) {
+        if (unfinishedRepair(path)) throw replacement(path);
+        createPrivately(path);
+      }
+      identity = identityOf(path);
+      keepPrivate(path);
+      database = connect(path, { fileMustExist: true });
+      const ledger = new Ledger(database, path, identity);
+      if (versionOf(database, path, migrations) < migrations.length) ledger.upgrade(path, migrations);
+      if (identityOf(path) !== identity) throw replacement(path);
       database.pragma("synchronous = NORMAL");
       return ledger;
     } catch (error) {
@@ -35,9 +46,18 @@ export class Ledger {
   }
 
   static inMemory(): Ledger {
-    const ledger = new Ledger(connect(":memory:"), null);
-    ledger.migrate(MIGRATIONS);
-    return ledger;
+    return Ledger.apart(connect(":memory:"), null);
+  }
+
+  /** A database that no other process sees, which stands for the ledger at `path`. */
+  static apart(database: Database.Database, path: string | null): Ledger {
+    migrate(database, path ?? "The ledger", MIGRATIONS);
+    return new Ledger(database, path);
+  }
+
+  /** It is the file that other processes open too. */
+  get isShared(): boolean {
+    return this.identity !== undefined;
   }
 
   /** Prepared once. A statement keeps the result mode that its caller last set. */
@@ -79,105 +99,23 @@ export class Ledger {
     return this.database.pragma("data_version", { simple: true });
   }
 
-  /** The copies that were made before migrations. */
-  removeBackups(): void {
+  /** While this process waited for the lock, another may have set the file aside or upgraded it. */
+  assertCurrent(): void {
     if (this.path === null) return;
-    const folder = dirname(this.path);
-    for (const name of readdirSync(folder)) {
-      if (name.startsWith(LEDGER_FILE) && /^\.v\d+\.backup/.test(name.slice(LEDGER_FILE.length)))
-        rmSync(join(folder, name));
-    }
+    if (identityOf(this.path) !== this.identity) throw replacement(this.path);
+    versionOf(this.database, this.path, MIGRATIONS);
   }
 
   close(): void {
     this.database.close();
   }
 
-  private migrate(migrations: readonly string[]): void {
-    const found = this.version(migrations);
-    if (found === migrations.length) return;
-    if (this.path && found > 0) this.backUp(`${this.path}.v${found}.backup`);
-    // Larger pages make a first scan's inserts a fifth quicker.
-    if (found === 0) this.database.pragma("page_size = 16384");
-    if (this.path) this.useWriteAheadLog();
-    this.write(() => {
-      // Another process may have done it while this one waited.
-      for (const step of migrations.slice(this.version(migrations))) this.database.exec(step);
-      this.database.pragma(`application_id = ${APPLICATION_ID}`);
-      this.database.pragma(`user_version = ${migrations.length}`);
-    });
-  }
-
-  private version(migrations: readonly string[]): number {
-    const marks = this.sql<{ version: number; id: number; tables: number }>(
-      `SELECT user_version AS version, application_id AS id, (SELECT count(*) FROM sqlite_schema) AS tables
-       FROM pragma_user_version, pragma_application_id`,
-    ).get();
-    const { version = 0, id = 0, tables = 0 } = marks ?? {};
-    if (id !== APPLICATION_ID && tables > 0) {
-      throw new UserError(`${this.path} is not a spendlog ledger.`, "Set SPENDLOG_DATA_DIR to another folder.");
-    }
-    if (version > migrations.length) {
-      throw new UserError(`${this.path} was written by a newer spendlog, and is left untouched.`, "Upgrade spendlog.");
-    }
-    return version;
-  }
-
-  /** SQLite does not wait for this lock itself, and two first runs can meet here. */
-  private useWriteAheadLog(): void {
-    for (let tries = 1; ; tries++) {
-      try {
-        this.database.pragma("journal_mode = WAL");
-        return;
-      } catch (error) {
-        if (errorCode(error) !== "SQLITE_BUSY" || tries === 200) throw error;
-        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 25);
-      }
+  private upgrade(path: string, migrations: readonly string[]): void {
+    const lock = takeLock(path);
+    try {
+      if (identityOf(path) === this.identity) migrateFile(this.database, path, migrations);
+    } finally {
+      lock.close();
     }
   }
-
-  private backUp(path: string): void {
-    const draft = `${path}.${process.pid}`;
-    createPrivately(draft);
-    this.database.prepare("VACUUM INTO ?").run(draft);
-    renameSync(draft, path);
-  }
-}
-
-/** The first connection loads the native addon, which an install that skipped its scripts has not built. */
-function connect(path: string): Database.Database {
-  try {
-    return new Database(path, { timeout: BUSY_TIMEOUT_MS });
-  } catch (error) {
-    if (errorCode(error) !== "ERR_DLOPEN_FAILED" && !causeOf(error).includes("bindings file")) throw error;
-    throw new UserError(
-      `better-sqlite3 is not built for this Node (${process.version}): its install script was skipped, or Node has changed.`,
-      "Where spendlog is installed, run `npm install-scripts approve better-sqlite3` if your npm has that command, " +
-        "then `npm rebuild better-sqlite3 --ignore-scripts=false`.",
-    );
-  }
-}
-
-/** SQLite gives its side files the mode of the main one. */
-export function createPrivately(path: string): void {
-  if (existsSync(path)) return;
-  mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
-  closeSync(openSync(path, "a", 0o600));
-}
-
-/** Words a failure of the file or of SQLite for the user. Other errors pass through. */
-export function ledgerError(path: string, error: unknown): unknown {
-  const code = errorCode(error) ?? "";
-  const problem = `Cannot use the ledger ${path}: ${causeOf(error)}.`;
-  if (/^SQLITE_(?:CORRUPT|NOTADB)/.test(code)) {
-    return new UserError(problem, "Move the file aside and keep it. A new ledger is built from the logs that remain.");
-  }
-  if (/^SQLITE_BUSY/.test(code)) return new UserError(problem, "Try again when the other spendlog has finished.");
-  if (/^(?:SQLITE_(?:FULL|IOERR)|ENOSPC)/.test(code)) {
-    return new UserError(problem, "Free some disk space and run again. Nothing stored has been lost.");
-  }
-  if (/^(?:SQLITE_(?:CANTOPEN|READONLY|PERM)|E[A-Z]+$)/.test(code)) {
-    return new UserError(problem, "Make the folder writable, or set SPENDLOG_DATA_DIR to one that is.");
-  }
-  return error;
 }

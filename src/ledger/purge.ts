@@ -1,6 +1,8 @@
+import { rmSync } from "node:fs";
 import type { Fingerprint } from "../core/events.js";
 import type { TimeSpan } from "../core/period.js";
 import { EVENT_TABLES, storedKey } from "./columns.js";
+import { damagedCopies, sideFiles } from "./files.js";
 import type { Ledger } from "./ledger.js";
 import { forgetPurged } from "./pulled.js";
 import { idList, type StoredScope } from "./read/scopes.js";
@@ -30,8 +32,16 @@ export function purge(ledger: Ledger, scopes: readonly StoredScope[], span: Time
   // Deleted rows would otherwise stay readable in the file's free pages and in its write-ahead log.
   ledger.database.exec("VACUUM");
   ledger.database.pragma("wal_checkpoint(TRUNCATE)");
-  ledger.removeBackups();
+  if (ledger.path !== null) seeToCopies(ledger, ledger.path);
   return requests;
+}
+
+/** A backup holds nothing that the ledger lacks. A damaged copy may, so it is the user's to delete. */
+function seeToCopies(ledger: Ledger, path: string): void {
+  for (const backup of sideFiles(path, /^\.v\d+\.backup/)) rmSync(backup);
+  for (const copy of damagedCopies(path)) {
+    ledger.notices.add(`The damaged copy ${copy} is not purged. Delete it, and its -wal file if it has one.`);
+  }
 }
 
 /** An observation goes or stays with the events made from it, whose time and place may be another's. */

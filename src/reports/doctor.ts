@@ -1,4 +1,4 @@
-import { existsSync, statSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { trackedFile } from "../config/settings.js";
 import { daysBetween } from "../core/calendar.js";
 import { distinct, groupBy } from "../core/collections.js";
@@ -7,6 +7,8 @@ import { pathWithin } from "../core/log-paths.js";
 import { ALL_TIME } from "../core/period.js";
 import { counted, listed, withCommas } from "../core/words.js";
 import { GitError, gitRunner } from "../git/local/runner.js";
+import { damagedCopies, sizeOf } from "../ledger/files.js";
+import { assertSound } from "../ledger/integrity.js";
 import { diagnosticsOf } from "../ledger/read/diagnostics.js";
 import type { Found } from "../ledger/scan/plan.js";
 import type { Scan } from "../ledger/scan/scan.js";
@@ -46,6 +48,8 @@ function check(
 
 /** With no scan, the data is the demo's and the machine is not looked at. */
 export async function doctor(books: Books, scan: Scan | null): Promise<Doctor> {
+  // Whoever opened the books answers damage with a repair, and asks again.
+  assertSound(books.ledger, "thorough");
   const spends = plainSpend(books, { period: ALL_TIME, filter: NO_FILTER });
   const checks = [
     ...(scan ? [...scan.found.map((found) => sourceCheck(books, found, spends)), ...readingChecks(books, scan)] : []),
@@ -53,6 +57,7 @@ export async function doctor(books: Books, scan: Scan | null): Promise<Doctor> {
     cardCheck(books),
     ...(scan ? [...retentionChecks(books), await gitCheck(books), configCheck(books)] : []),
     ledgerCheck(books, spends),
+    ...fileChecks(books),
   ];
   const status = (["fail", "warn"] as const).find((each) => checks.some((found) => found.status === each)) ?? "ok";
   return reportOf(books, ALL_TIME, spends, { status, checks });
@@ -184,18 +189,19 @@ function configCheck(books: Books): Check {
 }
 
 function ledgerCheck(books: Books, spends: readonly Spend[]): Check {
-  const { path, database } = books.ledger;
-  const size = path ? `, ${(statSync(path).size / 1e6).toFixed(1)} MB` : "";
+  const { path, refusal } = books.ledger;
+  const size = path ? `, ${(sizeOf(path) / 1e6).toFixed(1)} MB` : "";
   const places = [path ? shown(books, path) : "in memory"];
-  if (database.pragma("quick_check(1)", { simple: true }) === "ok") {
-    const fix = "Use one of these assistants and run this again, or give a file to `spendlog import`.";
-    return check("Ledger", spends.length > 0 ? "ok" : "warn", `${requestsIn(spends)}${size}.`, fix, places);
-  }
-  return check(
-    "Ledger",
-    "fail",
-    "The file is damaged.",
-    "Move it aside and keep it. A new one is built from the logs that remain.",
-    places,
-  );
+  if (refusal) return check("Ledger", "fail", refusal.message, refusal.fix, places);
+  const fix = "Use one of these assistants and run this again, or give a file to `spendlog import`.";
+  return check("Ledger", spends.length > 0 ? "ok" : "warn", `${requestsIn(spends)}${size}.`, fix, places);
+}
+
+function fileChecks(books: Books): Check[] {
+  const { path, notices } = books.ledger;
+  const copies = (path ? damagedCopies(path) : []).map((copy) => shown(books, copy));
+  if (copies.length === 0 && notices.size === 0) return [];
+  const kept = `${counted(copies.length, "damaged file")} set aside.`;
+  const fix = copies.length > 0 ? "Delete a damaged file once you need nothing more from it." : null;
+  return [check("Ledger file", notices.size > 0 ? "warn" : "note", [...notices].join(" ") || kept, fix, most(copies))];
 }

@@ -3,7 +3,8 @@ import type { Calendar } from "../core/calendar.js";
 import type { Host } from "../core/host.js";
 import { type PeriodChoice, resolvePeriod } from "../core/period.js";
 import { UserError } from "../core/user-error.js";
-import { Ledger, ledgerError } from "../ledger/ledger.js";
+import { LedgerAccess } from "../ledger/access.js";
+import { assertSound } from "../ledger/integrity.js";
 import { type Scan, type ScanObserver, scan } from "../ledger/scan/scan.js";
 import { SOURCES } from "../parsers/registry.js";
 import type { Connection } from "../team/postgres/connection.js";
@@ -38,21 +39,43 @@ export function sourceNamed(typed: string, where: string): string {
 
 /** One use of the ledger, from its opening to its close. */
 export class Sitting {
-  private ledger: Ledger | null = null;
+  /**
+   * Set by a process whose work cannot start again half-way, and which may print none of a report's
+   * warnings. The whole ledger is then checked first, and this is given what there is to say of it.
+   */
+  static onceOnly: ((notices: readonly string[]) => void) | null = null;
+  private access: LedgerAccess | null = null;
   private connection: Connection | null = null;
 
   constructor(private readonly host: Host) {}
 
-  /** Closes what `work` opened, and words the ledger's failures for the user. */
+  /**
+   * Closes what `work` opened, and words the ledger's failures for the user. Work that meets damage is
+   * started again, and its `open` then repairs the ledger.
+   */
   async hold<Result>(work: () => Promise<Result>): Promise<Result> {
     try {
-      return await work();
-    } catch (error) {
-      throw this.ledger?.path ? ledgerError(this.ledger.path, error) : error;
+      for (;;) {
+        try {
+          return await work();
+        } catch (error) {
+          const fault = this.access ? this.access.faultOf(error) : error;
+          if (Sitting.onceOnly || !this.access?.getsPast(fault, false)) throw fault;
+        } finally {
+          await this.leave();
+        }
+      }
     } finally {
-      this.ledger?.close();
-      await this.connection?.close();
+      this.access = null;
     }
+  }
+
+  private async leave(): Promise<void> {
+    const { access, connection } = this;
+    Sitting.onceOnly?.([...(access?.ledger?.notices ?? [])]);
+    access?.close();
+    this.connection = null;
+    await connection?.close();
   }
 
   async connect(url: string): Promise<Connection> {
@@ -70,11 +93,17 @@ export class Sitting {
 
   /** Scans for new log data, then gives the books as they stand. */
   async open(settings: Settings, calendar: Calendar, observer?: ScanObserver): Promise<{ books: Books; scan: Scan }> {
-    this.ledger = Ledger.open(settings.dataDir);
-    const scanned = await scan(this.ledger, this.host, observer, settings.paths);
-    this.ledger.holdSnapshot();
-    const books = booksOf(this.ledger, this.host, settings, calendar);
-    for (const warning of scanWarnings(books, scanned)) books.warnings.add(warning);
-    return { books, scan: scanned };
+    const { host } = this;
+    const { dataDir, paths } = settings;
+    this.access ??= new LedgerAccess(dataDir);
+    return this.access.open({ host, observer, paths }, async (ledger) => {
+      if (Sitting.onceOnly) assertSound(ledger, "quick");
+      const scanned = await scan(ledger, host, observer, paths);
+      ledger.holdSnapshot();
+      const books = booksOf(ledger, host, settings, calendar);
+      const notices = Sitting.onceOnly ? [] : ledger.notices;
+      for (const warning of [...notices, ...scanWarnings(books, scanned)]) books.warnings.add(warning);
+      return { books, scan: scanned };
+    });
   }
 }

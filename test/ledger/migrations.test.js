@@ -4,7 +4,7 @@ import Database from "better-sqlite3";
 import { expect, test } from "vitest";
 import { Ledger } from "../../src/ledger/ledger.ts";
 import { MIGRATIONS } from "../../src/ledger/schema.ts";
-import { newMachine, writeFile } from "../support/machine.js";
+import { newMachine } from "../support/machine.js";
 import { busyMachine } from "../support/spending.js";
 
 const VERSION = MIGRATIONS.length;
@@ -37,19 +37,12 @@ test("a migration that fails changes nothing", () => {
   expect(stateOf(join(machine.dataDir, "ledger.db"))).toMatchObject({ version: VERSION, requests: 6, migrated: false });
 });
 
-test.each([
-  [
-    "another program's database",
-    (path) => new Database(path).exec("CREATE TABLE notes (text)").close(),
-    "is not a spendlog ledger",
-  ],
-  ["a damaged file", (path) => writeFile(path, "not a database, at any length"), "Move the file aside"],
-])("%s is refused and left as it is", (_, make, reason) => {
+test("another program's database is refused and left as it is", () => {
   const machine = newMachine();
   const path = join(machine.dataDir, "ledger.db");
   mkdirSync(machine.dataDir);
-  make(path);
+  new Database(path).exec("CREATE TABLE notes (text)").close();
   const before = readFileSync(path);
-  expect(machine.run([])).toMatchObject({ status: 3, stderr: expect.stringContaining(reason) });
+  expect(machine.run([])).toMatchObject({ status: 3, stderr: expect.stringContaining("is not a spendlog ledger") });
   expect(readFileSync(path).equals(before)).toBe(true);
 });

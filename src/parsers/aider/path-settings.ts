@@ -14,7 +14,8 @@ export function settingsInEnvironment({ env }: Host): PathSettings {
 
 /** The file can hold API keys, so nothing else is taken from it, and no error quotes it. */
 export function settingsInFile(path: string): PathSettings {
-  const text = readSavedText(path);
+  // YAML is slow to parse, and this is done on every run.
+  const text = readSavedText(path, 1);
   if (!SETS_A_PATH.test(text)) return {};
   // Discovery is synchronous, and most runs never get here.
   const yaml = createRequire(import.meta.url)("yaml") as typeof import("yaml");

@@ -1,5 +1,5 @@
 import { closeSync, openSync, statSync } from "node:fs";
-import { sealOf } from "../jsonl/reader.js";
+import { isSealed, sealerOf } from "../jsonl/seal.js";
 import { headOf } from "../saved-encoding.js";
 import type { Checkpoint, ImportFormat, LogReader, Parsed } from "../source.js";
 import { isAnalyticsLog, readAnalytics } from "./analytics.js";
@@ -36,8 +36,9 @@ function progressIn(path: string, from: Checkpoint | null): { checkpoint: Checkp
   const offset = statSync(path).size;
   const file = openSync(path, "r");
   try {
-    const rewritten = from !== null && from.seal !== sealOf(file, from.offset);
-    return { checkpoint: { offset, seal: sealOf(file, offset), state: null }, rewritten };
+    const sealAt = sealerOf(file);
+    const rewritten = from !== null && !isSealed(from, sealAt);
+    return { checkpoint: { offset, seal: sealAt(offset), state: null }, rewritten };
   } finally {
     closeSync(file);
   }

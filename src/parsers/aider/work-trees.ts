@@ -1,5 +1,6 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import { readSideFile } from "../../config/saved-text.js";
 import { pathAndAncestors } from "../../core/log-paths.js";
 
 export function isWorkTree(folder: string): boolean {
@@ -17,7 +18,7 @@ export function worktreesOf(repository: string): string[] {
   try {
     return readdirSync(list).flatMap((name) => {
       const link = join(list, name, "gitdir");
-      return existsSync(link) ? dirname(resolve(list, name, readFileSync(link, "utf8").trim())) : [];
+      return existsSync(link) ? dirname(resolve(list, name, readSideFile(link).toString().trim())) : [];
     });
   } catch {
     // Git may prune one at any moment.

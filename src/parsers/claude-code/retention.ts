@@ -1,5 +1,6 @@
-import { readFileSync, realpathSync } from "node:fs";
+import { realpathSync } from "node:fs";
 import { join } from "node:path";
+import { readSideFile } from "../../config/saved-text.js";
 import type { Host } from "../../core/host.js";
 import { causeOf, errorCode } from "../../core/user-error.js";
 import { isObject } from "../jsonl/fields.js";
@@ -31,7 +32,7 @@ function retentionIn(path: string): RetentionSetting {
   const unset = (problem: string | null) => ({ path, days: null, problem });
   let settings: unknown;
   try {
-    settings = JSON.parse(readFileSync(path, "utf8").trim() || "{}");
+    settings = JSON.parse(readSideFile(path).toString().trim() || "{}");
   } catch (error) {
     // A syntax error's message quotes the file, which can hold API keys.
     if (error instanceof SyntaxError) return unset("it is not valid JSON");

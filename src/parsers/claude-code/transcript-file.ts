@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readSideFile } from "../../config/saved-text.js";
 import { count, type JsonObject, object, text } from "../jsonl/fields.js";
 
 /** Where the client logs its own calls to a model, such as compaction. */
@@ -46,7 +46,7 @@ function subagentFrom(id: string, meta: JsonObject): Subagent {
 /** Older clients write none, and no count depends on it. */
 function readMeta(transcript: string): JsonObject {
   try {
-    return object(JSON.parse(readFileSync(transcript.replace(/\.jsonl$/, ".meta.json"), "latin1")));
+    return object(JSON.parse(readSideFile(transcript.replace(/\.jsonl$/, ".meta.json")).toString("latin1")));
   } catch {
     return {};
   }

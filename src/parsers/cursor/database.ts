@@ -9,7 +9,7 @@ const BUSY_TIMEOUT_MS = 3000;
 /** Opens one of Cursor's databases where it lies. No transaction is ever held, so Cursor can checkpoint. */
 export function openReadOnly(path: string): Database.Database {
   // A file that has just gone is no failure, which only the system's own error tells.
-  statSync(path);
+  if (!statSync(path).isFile()) throw new Error("it is not a file");
   try {
     return connect(path);
   } catch (error) {

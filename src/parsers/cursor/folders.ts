@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { readSideFile } from "../../config/saved-text.js";
 import type { ActivityEvent } from "../../core/events.js";
 import { pathAndAncestors, pathWithin } from "../../core/log-paths.js";
 import { type JsonObject, object } from "../jsonl/fields.js";
@@ -84,7 +85,7 @@ export function pathOfUri(uri: string | null): string | null {
 /** A small file that names a folder. Empty when it is missing or broken. */
 export function jsonIn(path: string): JsonObject {
   try {
-    return object(parseRecord(readFileSync(path, "utf8")));
+    return object(parseRecord(readSideFile(path).toString()));
   } catch {
     return {};
   }

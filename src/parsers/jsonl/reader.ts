@@ -1,17 +1,16 @@
-import { createHash } from "node:crypto";
-import { closeSync, fstatSync, openSync, readSync } from "node:fs";
+import { closeSync, fstatSync, openSync } from "node:fs";
 import type { Diagnostic, DiagnosticCode } from "../../core/diagnostics.js";
 import type { Checkpoint, LogReader, Passage } from "../source.js";
 import { fileChunks, type LineSink, LineSplitter, zstdChunks } from "./lines.js";
 import type { ParserFactory, RecordParser } from "./record-parser.js";
 import { parseRecord, salvageRecords } from "./records.js";
 import { Scanner } from "./scanner.js";
+import { BROKEN_SEAL, isSealed, sealerOf } from "./seal.js";
 import type { Shape } from "./shape.js";
 
 /** Bounds memory, and the work that a killed scan loses. */
 const PASSAGE_BYTES = 16 * 1024 * 1024;
 const MAX_IDLE_BYTES = 16 * 1024 * 1024;
-const SEAL_BYTES = 4096;
 const BYTE_ORDER_MARK = /^\xef\xbb\xbf/;
 
 /**
@@ -42,8 +41,9 @@ function* passagesOf<State>(
   scanner: Scanner | null,
 ): Generator<Passage> {
   const compressed = path.endsWith(".zst");
-  const sealAt = (offset: number) => sealOf(file, compressed ? fstatSync(file).size : offset);
-  const intact = from === null || from.seal === sealAt(from.offset);
+  const seal = sealerOf(file);
+  const sealAt = (offset: number) => seal(compressed ? fstatSync(file).size : offset);
+  const intact = from === null || isSealed(from, sealAt);
   const resumed = from?.state && intact && !compressed ? { offset: from.offset, state: from.state } : null;
   const parser = createParser(path, resumed ? (JSON.parse(resumed.state) as State) : null);
   const decoder = new LineDecoder(parser, scanner);
@@ -54,7 +54,8 @@ function* passagesOf<State>(
   function passage(offset: number, last: boolean): Passage {
     const records = [...parser.drain(), ...decoder.diagnostics.splice(0)];
     const checkpoint = { offset, seal: sealAt(offset), state: JSON.stringify(parser.state()) };
-    const made = { records, checkpoint, fromStart, rewritten: fromStart && !intact, last };
+    const rewritten = fromStart && (!intact || (from !== null && checkpoint.seal === BROKEN_SEAL));
+    const made = { records, checkpoint, fromStart, rewritten, last };
     passageStart = offset;
     fromStart = false;
     return made;
@@ -71,16 +72,6 @@ function* passagesOf<State>(
     (scanner?.record(0, unfinished.length) ?? parseRecord(unfinished.toString("latin1").replace(BYTE_ORDER_MARK, "")));
   if (record) parser.take(record, splitter.offset);
   yield passage(splitter.offset + (record ? unfinished.length : 0), true);
-}
-
-/** Covers the top of the file and the bytes just before the offset. */
-export function sealOf(file: number, offset: number): string {
-  if (fstatSync(file).size < offset) return "shrunk";
-  const length = Math.min(SEAL_BYTES, offset);
-  const sample = Buffer.alloc(2 * length);
-  readSync(file, sample, 0, length, 0);
-  readSync(file, sample, length, length, offset - length);
-  return createHash("sha256").update(sample).digest("hex").slice(0, 16);
 }
 
 class LineDecoder implements LineSink {

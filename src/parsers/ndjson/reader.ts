@@ -2,7 +2,7 @@ import { closeSync, openSync } from "node:fs";
 import type { Diagnostic } from "../../core/diagnostics.js";
 import type { Fingerprint } from "../../core/events.js";
 import { UserError } from "../../core/user-error.js";
-import { sealOf } from "../jsonl/reader.js";
+import { isSealed, sealerOf } from "../jsonl/seal.js";
 import { headOf } from "../saved-encoding.js";
 import { savedLines } from "../saved-lines.js";
 import type { Checkpoint, ImportFormat, LogReader, Passage } from "../source.js";
@@ -38,7 +38,8 @@ export const NDJSON_FORMAT: ImportFormat = {
 function* passagesOf(path: string, from: Checkpoint | null, stop: OnRefusal | null): Generator<Passage> {
   const file = openSync(path, "r");
   try {
-    const rewritten = from !== null && from.seal !== sealOf(file, from.offset);
+    const sealAt = sealerOf(file);
+    const rewritten = from !== null && !isSealed(from, sealAt);
     const saved = from?.state && !rewritten ? (JSON.parse(from.state) as SavedRepeats) : null;
     const start = saved ? (from?.offset ?? 0) : 0;
     const repeats = new Repeats(saved, () => digestsBefore(path, start));
@@ -62,7 +63,7 @@ function* passagesOf(path: string, from: Checkpoint | null, stop: OnRefusal | nu
     function passage(last: boolean): Passage {
       // A document cannot be taken up part of the way through.
       const state = finder.isDocument || stop ? null : JSON.stringify(repeats.saved());
-      const checkpoint = { offset, seal: sealOf(file, offset), state };
+      const checkpoint = { offset, seal: sealAt(offset), state };
       const records = [...batch.drain(), ...diagnostics.splice(0)];
       const made = { records, checkpoint, fromStart, rewritten: fromStart && rewritten, last };
       fromStart = false;
