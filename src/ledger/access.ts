@@ -86,7 +86,7 @@ export class LedgerAccess {
     try {
       // It has content only while another process writes, or after one was killed.
       if (sizeOf(`${path}-wal`) > 0) (await import("./repair/write-ahead-log.js")).assertReplayable(path);
-      return Ledger.open(this.dataDir);
+      return Ledger.open(this.dataDir, undefined, () => rereading.observer?.waiting?.());
     } catch (error) {
       if (this.identity === undefined || identityOf(path) === this.identity) throw error;
       throw replacement(path);

@@ -22,7 +22,7 @@ export class Ledger {
     private readonly identity?: bigint,
   ) {}
 
-  static open(dataDir: string, migrations: readonly string[] = MIGRATIONS): Ledger {
+  static open(dataDir: string, migrations: readonly string[] = MIGRATIONS, onWait?: () => void): Ledger {
     const path = ledgerPath(dataDir);
     let database: Database.Database | undefined;
     let identity: bigint | undefined;
@@ -35,7 +35,9 @@ export class Ledger {
       keepPrivate(path);
       database = connect(path, { fileMustExist: true });
       const ledger = new Ledger(database, path, identity);
-      if (versionOf(database, path, migrations) < migrations.length) ledger.upgrade(path, migrations);
+      const version = versionOf(database, path, migrations);
+      if (version === 0) migrateFile(database, path, migrations);
+      else if (version < migrations.length) ledger.upgrade(path, migrations, onWait);
       if (identityOf(path) !== identity) throw replacement(path);
       database.pragma("synchronous = NORMAL");
       return ledger;
@@ -110,8 +112,8 @@ export class Ledger {
     this.database.close();
   }
 
-  private upgrade(path: string, migrations: readonly string[]): void {
-    const lock = takeLock(path);
+  private upgrade(path: string, migrations: readonly string[], onWait?: () => void): void {
+    const lock = takeLock(path, onWait);
     try {
       if (identityOf(path) === this.identity) migrateFile(this.database, path, migrations);
     } finally {

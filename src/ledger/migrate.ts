@@ -52,7 +52,7 @@ export function migrate(database: Database.Database, path: string, migrations: r
   steps.immediate();
 }
 
-/** Brings the ledger's own file up to date, after a backup. The caller holds the writer lock. */
+/** Brings the ledger's own file up to date, after a backup. Unless it is new, the caller holds the writer lock. */
 export function migrateFile(database: Database.Database, path: string, migrations: readonly string[]): void {
   // Another process may have done it while this one waited.
   const found = versionOf(database, path, migrations);

@@ -57,7 +57,9 @@ class Search {
       this.log(path),
     );
     const inputs = distinct([pathOf("input-history-file"), join(top, INPUT_HISTORY)]);
-    for (const history of histories) this.companions.set(history, inputs);
+    // An input history that cannot be reached costs the times of prompts, not the spend.
+    const isReachable = (path: string) => this.attempt(path, () => isFile(path)) !== null;
+    for (const history of histories) this.companions.set(history, inputs.filter(isReachable));
     const analytics = pathOf("analytics-log");
     return { path: top, exists: true, logs: [...histories, ...(analytics ? this.log(analytics) : [])] };
   }
