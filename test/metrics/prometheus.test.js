@@ -157,7 +157,7 @@ describe("--port", () => {
     userConfig(machine, "[budgets]\ndaily = 7");
     expect(valuesOf(await server.scrape(), "spendlog_budget_limit")).toEqual({ "daily usd": 7 });
     await server.stop();
-    expect(server.said.filter((line) => line.includes("No assistant's logs"))).toHaveLength(1);
+    expect(server.said.filter((line) => line.includes("spendlog --demo"))).toHaveLength(1);
     expect(server.said).toContainEqual(expect.stringMatching(/^error: .*config\.toml/));
   });
 
