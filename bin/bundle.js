@@ -1,7 +1,6 @@
 // Runs a bundle in dist/ from the bytecode that the build saved, since compiling it takes as long as a
 // report. Another version of Node rejects the bytecode and compiles as usual.
 const { existsSync, readFileSync } = require("node:fs");
-const { createRequire } = require("node:module");
 const { join } = require("node:path");
 const { Script } = require("node:vm");
 
@@ -12,10 +11,10 @@ function compile(name) {
   // The bundle is ASCII.
   const source = `(function (require, __filename, module) {${readFileSync(filename, "latin1")}\n})`;
   const script = new Script(source, { filename, cachedData });
-  /** Returns what the bundle exports. */
-  function run() {
+  /** Returns what the bundle exports. One that needs no file beside it can do with a `require` that is at hand. */
+  function run(load = require("node:module").createRequire(filename)) {
     const bundled = {};
-    script.runInThisContext()(createRequire(filename), filename, bundled);
+    script.runInThisContext()(load, filename, bundled);
     return bundled.exports;
   }
   return { script, bytecodeFile, run };

@@ -3,7 +3,7 @@ try {
   const { compile } = require("./bundle.js");
   const [command, ...args] = process.argv.slice(2);
   // The status line runs after every message, so it has a small bundle of its own.
-  const isAnswered = command === "statusline" && compile("statusline").run().start(args);
+  const isAnswered = command === "statusline" && compile("statusline").run(require).start(args);
   if (!isAnswered) compile("cli").run();
 } catch (error) {
   // Left to itself Node exits with 1, which here means a budget warning.

@@ -35,20 +35,38 @@ await build({
 
 // One CommonJS file starts far sooner than Node's module loader does. A dynamic import in it still
 // runs its module only when it is reached.
-const { metafile } = await build({
+const commonJs = {
   ...shared,
-  entryPoints: { cli: "src/cli/main.ts", statusline: "src/cli/statusline/main.ts" },
   outdir: dist,
   outExtension: { ".js": ".cjs" },
   format: "cjs",
   mainFields: ["module", "main"],
   external: [...Object.keys(dependencies).filter((name) => !INLINED.includes(name)), "@colors/colors"],
   define: { "import.meta.url": "bundleUrl" },
-  banner: { js: '"use strict";const bundleUrl=require("node:url").pathToFileURL(__filename).href;' },
   supported: { "dynamic-import": false },
   legalComments: "none",
   minifyWhitespace: true,
+};
+const { metafile } = await build({
+  ...commonJs,
+  entryPoints: { cli: "src/cli/main.ts" },
+  banner: { js: '"use strict";const bundleUrl=require("node:url").pathToFileURL(__filename).href;' },
   metafile: true,
+});
+
+/** The status line's code imports these and seldom or never calls them, so each is loaded at its first use. */
+const SELDOM = ["fastest-levenshtein", "fzstd", "node:module"];
+const lazily = `(load=>name=>${JSON.stringify(SELDOM)}.includes(name)?new Proxy({},{get:(_,key)=>load(name)[key]}):load(name))`;
+/** One string loads from bytecode much faster than the rate card's many objects do. */
+const asText = ({ path }) => ({
+  contents: `export default JSON.parse(${JSON.stringify(JSON.stringify(JSON.parse(readFileSync(path, "utf8"))))})`,
+});
+await build({
+  ...commonJs,
+  entryPoints: { statusline: "src/cli/statusline/main.ts" },
+  banner: { js: `"use strict";const bundleUrl=__filename;require=${lazily}(require);` },
+  minify: true,
+  plugins: [{ name: "json-as-text", setup: (plugin) => plugin.onLoad({ filter: /\.json$/ }, asText) }],
 });
 
 // ASCII loads faster, and esbuild leaves other characters in regular expressions.

@@ -5,7 +5,8 @@ import type { Tokens } from "../core/tokens.js";
 import { listed } from "../core/words.js";
 import type { Landing } from "../git/landing.js";
 import type { Usage } from "../ledger/read/usage.js";
-import { type Pricer, price, type Tariff } from "../pricing/pricer.js";
+import type { Pricer } from "../pricing/pricer.js";
+import { price, type Tariff } from "../pricing/tariff.js";
 import type { Books, Query } from "./books.js";
 import { usageTest } from "./filter.js";
 
@@ -67,7 +68,7 @@ interface Priceable
 }
 
 export function priced<Used extends Priceable>(
-  pricer: Pricer,
+  pricer: Pick<Pricer, "tariff">,
   usage: Used,
   landing: Landing | null = null,
 ): Omit<Spend, "usage"> & { usage: Used } {

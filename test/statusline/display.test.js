@@ -35,6 +35,7 @@ test("the line fits any width, by leaving parts out and never by cutting an amou
 test.each([
   [{ spent: 10.01, status: "breach" }, "100% over"],
   [{ spent: 0.01, evidence: "partial" }, "≥0%"],
+  [{ spent: 0, evidence: "partial" }, "…"],
   [{ evidence: "estimated" }, "~20%"],
   [{ evidence: "unsupported" }, "unpriced"],
   [{ limit: 0, status: "breach" }, "over"],

@@ -73,6 +73,21 @@ test("a request that is written again counts once, at its final size", async () 
   expect(line()).toBe("session $2.06 · today $3.06 · cart $5.06");
 });
 
+test("a new request is priced by its size, with the snapshot's rates or with the card", async () => {
+  const desk = newDesk();
+  const { machine, log } = desk;
+  userConfig(
+    machine,
+    '[rates.models."house"]\ninput = 1\noutput = 0\nlong_context = { above = 500000, input = 10, output = 0 }',
+  );
+  log.set({ model: "house" }).at("2026-09-16T12:00:00Z").reply({ input: 10_000 }).save(machine.home);
+  const line = await withSnapshot(desk);
+  log.reply({ input: 500_000 }).reply({ input: 500_001 }).save(machine.home);
+  expect(line()).toMatch(/^session \$6.51 /);
+  log.at("2026-09-16T20:00:00Z").reply({ input: 600_000 }).save(machine.home);
+  expect(line()).toMatch(/^session \$12.51 /);
+});
+
 test("a model with no price is never $0", async () => {
   const desk = newDesk();
   const { machine, log, logOf, settledLine } = desk;

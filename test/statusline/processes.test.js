@@ -58,6 +58,8 @@ onUnix("no kind of standard input hangs it", async () => {
   expect(inShell('yes | "$0" "$1" statusline')).toBe(
     "today $2.00 · spendlog: Standard input is not Claude Code's JSON.\n",
   );
+  const file = writeFile(join(machine.root, "input.json"), `\ufeff${desk.input()}\r\n`);
+  expect(inShell(`"$0" "$1" statusline <"${file}"`)).toBe(`${FIRST}\n`);
   expect(await started(desk, "").printed).toBe("today $2.00");
   expect(await started(desk, desk.input()).printed).toBe(FIRST);
 });

@@ -13,10 +13,14 @@ export async function run(invocation: Invocation<{ refresh?: string }>): Promise
   const { host, flags, format } = invocation;
   const own = { ...flags, json: format === "json" };
   if (flags.demo) {
-    process.stdout.write(await printed(await demoStatus(invocation), host, own, { label: "Demo data" }));
+    process.stdout.write(printed(await demoStatus(invocation), host, own, { label: "Demo data" }));
   } else if (flags.refresh !== undefined) {
     await (await import("../statusline/refresher.js")).refresh(host, JSON.parse(flags.refresh));
-  } else process.stdout.write(await statusLine(host, own));
+  } else {
+    const line = await statusLine(host, own);
+    // Standard input may still be open.
+    process.stdout.write(line, () => process.exit());
+  }
 }
 
 /** The line that the demo's latest Claude Code session in its main project would have. */

@@ -16,7 +16,7 @@ const MOST_FOLLOWED = 12;
 const MOST_LOGS = 60;
 const MOST_FOLDERS = 40;
 /** Of each thread. */
-const MOST_OPEN = 4;
+const MOST_OPEN = 2;
 /** Matches no stamp. */
 const CHANGED = "changed";
 

@@ -1,13 +1,16 @@
 // What Claude Code tells a status line on standard input. Every field is optional.
-import { fstatSync } from "node:fs";
+import { fstatSync, readSync } from "node:fs";
 import { isoTime } from "../../core/calendar.js";
+import { errorCode } from "../../core/user-error.js";
 import { count, isObject, type JsonObject, object } from "../../parsers/jsonl/fields.js";
 import { parseRecord } from "../../parsers/jsonl/records.js";
 import type { Gauges } from "../../reports/status.js";
 
 /** Claude Code writes at once. A prompt may inherit a pipe that nobody will write to or close. */
 const PATIENCE_MS = 300;
-const MOST_CHARACTERS = 1_000_000;
+const POLL_MS = 10;
+const CHUNK_BYTES = 64 * 1024;
+const MOST_CHUNKS = 32;
 const LONGEST_NAME = 4096;
 const WINDOW_MINUTES = { five_hour: 300, seven_day: 10_080 };
 const PROMPT_COUNTS = ["input_tokens", "cache_creation_input_tokens", "cache_read_input_tokens"];
@@ -25,22 +28,36 @@ export interface Input extends Gauges {
 /** An object if one came, "garbled" for anything else, and null for nothing. */
 export async function readInput(): Promise<JsonObject | "garbled" | null> {
   if (!mayHaveInput()) return null;
-  const { stdin } = process;
+  const chunks: Buffer[] = [];
   let text = "";
-  let record: JsonObject | null = null;
-  await new Promise<unknown>((done) => {
-    // On a busy machine the timer can be due before the pipe was first looked at.
-    const timer = setTimeout(() => setImmediate(done), PATIENCE_MS);
-    stdin.setEncoding("utf8").on("error", done).on("end", done);
-    stdin.on("close", () => clearTimeout(timer));
-    stdin.on("data", (chunk) => {
-      text += chunk;
-      record = parseRecord(text.trim());
-      if (record || text.length > MOST_CHARACTERS) done(null);
-    });
-  });
-  stdin.destroy();
-  return record ?? (text.trim() === "" ? null : "garbled");
+  for (let waited = 0; waited < PATIENCE_MS && chunks.length < MOST_CHUNKS; ) {
+    const chunk = nextChunk();
+    if (chunk === "end") break;
+    if (chunk === "none yet") {
+      waited += POLL_MS;
+      await new Promise((resume) => setTimeout(resume, POLL_MS));
+      continue;
+    }
+    chunks.push(chunk);
+    text = Buffer.concat(chunks).toString().trimStart();
+    const record = parseRecord(text);
+    if (record) return record;
+  }
+  return text === "" ? null : "garbled";
+}
+
+/** Never blocks. To read through the stream would take a tenth of the run. */
+function nextChunk(): Buffer | "none yet" | "end" {
+  // Opening the stream makes a pipe non-blocking, except on Windows.
+  const { stdin, platform } = process;
+  if (platform === "win32") return stdin.read() ?? (stdin.readableEnded ? "end" : "none yet");
+  const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
+  try {
+    const length = readSync(0, chunk);
+    return length > 0 ? chunk.subarray(0, length) : "end";
+  } catch (error) {
+    return errorCode(error) === "EAGAIN" ? "none yet" : "end";
+  }
 }
 
 /** A terminal and /dev/null are both devices. */

@@ -46,18 +46,16 @@ async function currentStatus(host: Host, input: Input, flags: LineFlags): Promis
 }
 
 /** Claude Code reads the line from a pipe, but shows its colours. */
-export async function printed(
+export function printed(
   found: Status,
   { env, now }: Host,
   flags: LineFlags,
   { isTold = false, label }: { isTold?: boolean; label?: string },
-): Promise<string> {
+): string {
   if (flags.json) return renderJson(found);
   const columns = Number.parseInt(env.COLUMNS ?? "", 10);
   const width = columns > 0 ? columns : (!isTold && process.stdout.columns) || Number.POSITIVE_INFINITY;
   const segments = statusSegments(found, width, now(), label);
-  if (!segments.some(({ tone }) => tone) || !wantsColor(flags.color, env, isTold || process.stdout.isTTY))
-    return `${lineOf(segments)}\n`;
-  const { yellow, red } = new (await import("chalk")).Chalk({ level: 1 });
-  return `${lineOf(segments.map(({ text, tone }) => ({ text: tone ? { warning: yellow, bad: red }[tone](text) : text })))}\n`;
+  const isColored = segments.some(({ tone }) => tone) && wantsColor(flags.color, env, isTold || process.stdout.isTTY);
+  return `${lineOf(segments, isColored)}\n`;
 }

@@ -3,6 +3,7 @@ import { readdirSync, renameSync, rmSync, statSync, writeFileSync } from "node:f
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { loadSettings, platformFolders, type Settings } from "../../config/settings.js";
+import { distinct } from "../../core/collections.js";
 import type { Host } from "../../core/host.js";
 import { causeOf, errorCode } from "../../core/user-error.js";
 import { LEDGER_FILE, Ledger, ledgerError } from "../../ledger/ledger.js";
@@ -18,6 +19,7 @@ import { coverageOf } from "./coverage.js";
 import type { Order } from "./order.js";
 import { type Failure, type Snapshot, snapshotFile } from "./snapshot.js";
 import { identityOf, stampsOf, statsOf, transcriptsOf } from "./stamps.js";
+import { saveTariffs } from "./tariffs.js";
 
 /** A line does not wait for more than this to be read. */
 const SHORT_SCAN_BYTES = 24_000_000;
@@ -160,7 +162,8 @@ class Refresher {
       const env = Object.fromEntries(VARIABLES.map((name) => [name, host.env[name] ?? null]));
       const grounds = { env, files: this.files, ledger: { path, identity: identityOf(path) } };
       const isSlow = isLarge(ledger) || scanned === "long";
-      return { takenAt, grounds, standing, coverage, rates: settings.rates, isEarly, isLarge: isSlow };
+      const tariffs = saveTariffs(books.pricer, distinct(requests.map(({ service }) => service)), takenAt);
+      return { takenAt, grounds, standing, coverage, tariffs, rates: settings.rates, isEarly, isLarge: isSlow };
     } finally {
       ledger.releaseSnapshot();
     }

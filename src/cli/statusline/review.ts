@@ -52,7 +52,7 @@ async function reviewOf(snapshot: Snapshot, order: Order, now: number): Promise<
   const { grown, unread, bytes } = growthOf(coverage, own);
   const { additions, doubted } =
     grown.length > 0
-      ? (await import("./tail.js")).readTails(order, snapshot, grown, now)
+      ? await (await import("./tail.js")).readTails(order, snapshot, grown, now)
       : { additions: [], doubted: [] };
   const missed = [...unread, ...doubted];
   const age = Math.abs(now - snapshot.takenAt);

@@ -6,6 +6,7 @@ import type { UsageEvent } from "../../core/events.js";
 import type { Checkpoint } from "../../parsers/source.js";
 import type { Standing } from "../../reports/status.js";
 import type { Stamps } from "./stamps.js";
+import type { SavedTariffs } from "./tariffs.js";
 
 /** What a snapshot was worked out from, besides logs. A change to any of it makes the snapshot void. */
 export interface Grounds {
@@ -47,6 +48,7 @@ export interface Snapshot {
   readonly grounds: Grounds;
   readonly standing: Standing;
   readonly coverage: Coverage;
+  readonly tariffs: SavedTariffs;
   readonly rates: readonly RateOverrides[];
   /** It was taken while logs were waiting to be read. */
   readonly isEarly: boolean;

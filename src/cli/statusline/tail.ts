@@ -6,12 +6,13 @@ import { checkoutAround } from "../../ledger/places/checkout.js";
 import { createTranscriptParser } from "../../parsers/claude-code/parser.js";
 import { compareUsage } from "../../parsers/claude-code/requests.js";
 import { jsonLinesReader } from "../../parsers/jsonl/reader.js";
-import { loadPricer, type Pricer } from "../../pricing/pricer.js";
+import type { Pricer } from "../../pricing/pricer.js";
 import { priced } from "../../reports/spend.js";
 import { type Addition, kindOf } from "../../reports/status.js";
 import { type Amount, takenBack } from "../../reports/status-sums.js";
 import type { Order } from "./order.js";
 import type { Coverage, OpenRequest, Snapshot } from "./snapshot.js";
+import { savedTariff } from "./tariffs.js";
 
 interface Change {
   readonly before: UsageEvent | undefined;
@@ -19,15 +20,16 @@ interface Change {
 }
 
 /** `doubted` are the transcripts that hold something that only the ledger can place. */
-export function readTails(order: Order, snapshot: Snapshot, paths: readonly string[], now: number) {
+export async function readTails(order: Order, snapshot: Snapshot, paths: readonly string[], now: number) {
   const changes = new Map<Fingerprint, Change>();
   const doubted = paths.filter((path) => !readTail(path, snapshot.coverage, changes));
-  const pricer = memoized(() => loadPricer({ dataDir: order.dataDir, overrides: snapshot.rates, now }));
+  const events = [...changes.values()].flatMap(({ before, after }) => [after, before ?? after]);
+  const pricer = await pricerFor(events, order, snapshot, now);
   const isInProject = memoized((cwd: string) => checkoutAround(cwd)?.project === order.project);
   const additions = [...changes.values()].map(({ before, after }): Addition => {
     const { session, cwd, branch } = after.scope;
     return {
-      amounts: [amountOf(pricer(null), after), ...(before ? [takenBack(amountOf(pricer(null), before))] : [])],
+      amounts: [amountOf(pricer, after), ...(before ? [takenBack(amountOf(pricer, before))] : [])],
       time: after.time,
       session,
       isOnBranch: branch !== null && branch === order.branch && cwd !== null && isInProject(cwd),
@@ -35,6 +37,19 @@ export function readTails(order: Order, snapshot: Snapshot, paths: readonly stri
     };
   });
   return { additions, doubted };
+}
+
+async function pricerFor(
+  events: readonly UsageEvent[],
+  { dataDir }: Order,
+  { tariffs, rates }: Snapshot,
+  now: number,
+): Promise<Pick<Pricer, "tariff">> {
+  if (
+    events.every(({ service, time, tokens }) => savedTariff(tariffs, service, time, promptTokens(tokens)) !== undefined)
+  )
+    return { tariff: (...request) => savedTariff(tariffs, ...request) ?? null };
+  return (await import("../../pricing/pricer.js")).loadPricer({ dataDir, overrides: rates, now });
 }
 
 /** False if something was left out. */
@@ -71,7 +86,10 @@ function eventOf({ fallbackCost, ...event }: OpenRequest): UsageEvent {
   return fallbackCost === null ? event : { ...event, statedCost: { amount: BigInt(fallbackCost), basis: "fallback" } };
 }
 
-function amountOf(pricer: Pricer, { service, grades, time, tokens, webSearches, statedCost }: UsageEvent): Amount {
+function amountOf(
+  pricer: Pick<Pricer, "tariff">,
+  { service, grades, time, tokens, webSearches, statedCost }: UsageEvent,
+): Amount {
   const how = {
     modelGrade: grades.model,
     tierGrade: grades.tier,

@@ -10,6 +10,8 @@ const UNKNOWN = "…";
 const NAME_WIDTH = 24;
 const SHORT_NAME_WIDTH = 12;
 const LEAST_ERROR_WIDTH = 60;
+/** Yellow and red. To load chalk for them would take a tenth of the run. */
+const COLORS = { warning: 33, bad: 31 };
 const WARNING_PERCENT = 80;
 
 export interface Segment {
@@ -37,8 +39,10 @@ export function statusSegments(status: Status, width: number, now: number, label
   return fits(kept) ? kept : [{ text: status.error === null ? UNKNOWN : cut(lineOf(kept), width) }];
 }
 
-export function lineOf(segments: readonly Segment[]): string {
-  return segments.map(({ text }) => text).join(SEPARATOR);
+export function lineOf(segments: readonly Segment[], isColored = false): string {
+  return segments
+    .map(({ text, tone }) => (isColored && tone ? `\x1b[${COLORS[tone]}m${text}\x1b[39m` : text))
+    .join(SEPARATOR);
 }
 
 function candidatesOf(status: Status, width: number, now: number, label?: string): Candidate[] {
@@ -81,6 +85,7 @@ function tightest(budgets: readonly StatusBudget[]): StatusBudget | null {
 function usedOf({ spent, limit, status, evidence }: StatusBudget): string {
   if (limit === 0) return status === "breach" ? "over" : "0%";
   if (evidence === "unsupported") return "unpriced";
+  if (evidence === "partial" && spent === 0) return UNKNOWN;
   const mark = { exact: "", estimated: "~", partial: "≥" }[evidence];
   const share = percent(spent / limit);
   // "≥<1%" would say two things at once.
