@@ -31,7 +31,7 @@ async function benchmark(scratch, logsHome, runs) {
   execFileSync("git", ["init", "-qb", "main", repo], { env });
   writeFileSync(join(repo, ".spendlog.toml"), "[budgets]\ndaily = 1000000\nmonthly = 1000000\n");
   const session = claudeLog({ session: "benchmark", cwd: repo, start: Date.now() - 3_600_000 });
-  const ask = () => session.bash("npm test", TOOL_OUTPUT, { cacheRead: 50_000 });
+  const ask = (time = session.clock) => session.at(time).bash("npm test", TOOL_OUTPUT, { cacheRead: 50_000 });
   for (let request = 0; request < EARLIER_REQUESTS; request++) ask();
   const input = JSON.stringify({
     ...{ session_id: session.session, transcript_path: session.save(home), cwd: repo },
@@ -44,7 +44,7 @@ async function benchmark(scratch, logsHome, runs) {
     const start = performance.now();
     const { status, stdout, stderr } = spawnSync(process.execPath, args, { env, cwd: repo, input, encoding: "utf8" });
     if (name) samples.set(name, [...(samples.get(name) ?? []), performance.now() - start]);
-    if (status !== 0 || (name && /[≥…]|spendlog:/.test(stdout))) throw new Error(`Not up to date: ${stdout}${stderr}`);
+    if (status !== 0) throw new Error(`${args.join(" ")} failed: ${stderr}`);
     return stdout;
   }
   const folder = join(data, "statusline");
@@ -59,24 +59,32 @@ async function benchmark(scratch, logsHome, runs) {
   function age() {
     const file = join(folder, readdirSync(folder)[0]);
     const snapshot = JSON.parse(readFileSync(file, "utf8"));
-    writeFileSync(file, JSON.stringify({ ...snapshot, takenAt: snapshot.takenAt - 120_000 }));
+    writeFileSync(file, JSON.stringify({ ...snapshot, takenAt: snapshot.takenAt - 360_000 }));
   }
-  const grow = () => session.at(Date.now()) && ask().save(home);
+  function check() {
+    const printed = run([BIN, "statusline", "--json"]);
+    const status = JSON.parse(printed);
+    if (status.behind || status.session.totals.requests !== session.records.length / 2)
+      throw new Error(`The line is not up to date: ${printed}`);
+  }
+  const grow = () => ask(Date.now()).save(home);
 
   run([BIN, "daily"]);
   await line();
   for (let done = 0; done < runs; done += REQUESTS_A_SNAPSHOT) {
-    for (let round = 0; round < REQUESTS_A_SNAPSHOT; round++) await line("statusline, nothing new");
+    for (let round = 0; round < REQUESTS_A_SNAPSHOT; round++) {
+      run([empty], BARE);
+      await line("statusline, nothing new");
+    }
     for (let round = 0; round < REQUESTS_A_SNAPSHOT; round++) {
       run([empty], BARE);
       grow();
       await line("statusline, the transcript has grown");
     }
+    check();
     age();
     await line("the same, and it starts a refresher");
   }
-  const { requests } = JSON.parse(run([BIN, "statusline", "--json"])).session.totals;
-  if (requests !== session.records.length / 2) throw new Error(`The line counts ${requests} requests.`);
   console.log(await line());
   for (const [name, times] of samples) {
     const [usual, least] = [median, (all) => Math.min(...all)].map(

@@ -88,7 +88,7 @@ test("--demo says so, has every part, and touches nothing real", async () => {
 
 test("init prints the settings, and a mistyped flag is refused", () => {
   const machine = machineAt(NOW);
-  const statusLine = { type: "command", command: "spendlog statusline" };
+  const statusLine = { type: "command", command: "spendlog statusline", refreshInterval: 30 };
   expect(JSON.parse(machine.run(["init", "--statusline"]).stdout)).toEqual({ statusLine });
   expect(Object.keys(JSON.parse(machine.run(["init", "--statusline", "--hook"]).stdout))).toEqual([
     "hooks",

@@ -144,7 +144,7 @@ test("an old snapshot is shown, and taken again behind the line", async () => {
   const { machine, log, folder, files, line, settled, settledLine } = newDesk();
   await settledLine();
   log.reply(DOLLAR).save(machine.home);
-  const later = "2026-09-16T12:02:00Z";
+  const later = "2026-09-16T12:06:00Z";
   expect(line({ env: clockAt(later) })).toBe("session $2.00 · today $3.00 · cart $5.00");
   await settled();
   expect(JSON.parse(readFileSync(join(folder, files(".json")[0]))).takenAt).toBe(Date.parse(later));

@@ -49,7 +49,7 @@ export function takeClaim(stem: string): boolean {
     throw error;
   }
   // Counted afterwards, so that lines that come at once see each other.
-  if (claimed().filter(claimOn).length <= MOST_REFRESHERS) return true;
+  if (claimed().filter((each) => each !== stem && claimOn(each)).length < MOST_REFRESHERS) return true;
   releaseClaim(stem);
   return false;
 }

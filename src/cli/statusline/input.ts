@@ -16,8 +16,10 @@ const WINDOW_MINUTES = { five_hour: 300, seven_day: 10_080 };
 const PROMPT_COUNTS = ["input_tokens", "cache_creation_input_tokens", "cache_read_input_tokens"];
 const YEAR_MS = 365 * 86_400_000;
 
-/** For Claude Code's settings.json. */
-export const STATUS_LINE_SETTINGS = { statusLine: { type: "command", command: "spendlog statusline" } };
+/** For Claude Code's settings.json. The interval lets an idle bar catch up, and see midnight. */
+export const STATUS_LINE_SETTINGS = {
+  statusLine: { type: "command", command: "spendlog statusline", refreshInterval: 30 },
+};
 
 export interface Input extends Gauges {
   readonly session: string | null;

@@ -102,7 +102,8 @@ class Refresher {
       passClaim(order.stem, process.pid, true);
       if (scanned === "long" || hasNothing) scanned = await this.scan(ledger, settings, Number.POSITIVE_INFINITY);
     }
-    this.publish(await this.take(ledger, settings, scanned, false));
+    // While another process reads logs, the snapshot that there is says more than an early one.
+    if (scanned !== "locked" || hasNothing) this.publish(await this.take(ledger, settings, scanned, false));
   }
 
   publish(content: Snapshot | Failure): void {

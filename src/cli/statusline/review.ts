@@ -7,7 +7,6 @@ import type { Order } from "./order.js";
 import { type Coverage, readSnapshot, type Snapshot } from "./snapshot.js";
 import { areUnchanged, identityOf, listingOf, stampOf, statsOf, transcriptsOf } from "./stamps.js";
 
-const MINUTE_MS = 60_000;
 /** More new bytes than this are left to a refresher. */
 const MOST_TAIL_BYTES = 2_000_000;
 /** From here on, a new snapshot saves reading them again. */
@@ -15,7 +14,8 @@ const LONG_TAIL_BYTES = 128_000;
 /** A large ledger is not gone through more often than this. */
 const REST_MS = 5000;
 /** After this long, the logs that a snapshot does not watch may well have changed. */
-const TRUST_MS = 10 * MINUTE_MS;
+const TRUST_MS = 10 * 60_000;
+const RENEW_MS = TRUST_MS / 2;
 
 export interface Review {
   /** Null when there is none that still holds. */
@@ -62,7 +62,7 @@ async function reviewOf(snapshot: Snapshot, order: Order, now: number): Promise<
   const lacking = ownLack || hasStrangers(standing, additions) ? "all" : othersLack ? "others" : "none";
 
   // Even with no new request, a commit or a merge can move spend between branches.
-  const isDue = age > (bytes > 0 || coverage.isSample ? MINUTE_MS : TRUST_MS) || bytes > LONG_TAIL_BYTES;
+  const isDue = age > RENEW_MS || bytes > LONG_TAIL_BYTES;
   const isIncomplete = lacking !== "none" || (order.branch !== null && standing.branch === null);
   const refresh =
     !(isDue || isIncomplete) || (isLarge && age < REST_MS)
