@@ -8,8 +8,11 @@ export function between<Item>(
   to: number,
 ): Item[] {
   if (!items) return [];
+  const start = countWhile(items, (item) => timeOf(item) < from);
+  // Most searches find nothing.
+  if (start === items.length || timeOf(items[start] as Item) >= to) return [];
   return items.slice(
-    countWhile(items, (item) => timeOf(item) < from),
+    start,
     countWhile(items, (item) => timeOf(item) < to),
   );
 }

@@ -35,21 +35,20 @@ export function claimCommits(
 ): Claim[] {
   const matcher = new Matcher(history, own, authorship);
   const claims = new Map<CommitSighting, Claim>();
-  const steps: ((sighting: CommitSighting) => [Change | undefined, Match])[] = [
-    (sighting) => [matcher.byHash(sighting, found.get(sighting.sha ?? "")), "sha"],
-    (sighting) => [matcher.bySubjectAndTime(sighting), "subject"],
-    (sighting) => [matcher.bySubjectNearby(sighting), "subject"],
-    (sighting) => [matcher.byTime(sighting), "subject"],
-    (sighting) => [matcher.asRemade(sighting), "subject"],
-    (sighting) => [matcher.fromLog(sighting), "sha"],
-    (sighting) => [matcher.bySquash(sighting), "squash"],
+  const steps: [Match, (sighting: CommitSighting) => Change | undefined][] = [
+    ["sha", (sighting) => matcher.byHash(sighting, found.get(sighting.sha ?? ""))],
+    ["subject", (sighting) => matcher.bySubjectAndTime(sighting)],
+    ["subject", (sighting) => matcher.bySubjectNearby(sighting)],
+    ["subject", (sighting) => matcher.byTime(sighting)],
+    ["subject", (sighting) => matcher.asRemade(sighting)],
+    ["sha", (sighting) => matcher.fromLog(sighting)],
+    ["squash", (sighting) => matcher.bySquash(sighting)],
   ];
   const sightings = [...own, ...strays].sort((a, b) => a.time - b.time);
-  for (const [rank, step] of steps.entries()) {
+  for (const [rank, [match, step]] of steps.entries()) {
     // A stray may be in any repository, so only its subject and time together will do.
-    for (const sighting of rank <= 2 ? sightings : own) {
-      if (claims.has(sighting)) continue;
-      const [change, match] = step(sighting);
+    for (const sighting of (rank <= 2 ? sightings : own).filter((each) => !claims.has(each))) {
+      const change = step(sighting);
       if (!change) continue;
       const isCopy = match === "sha" && !change.sha.startsWith(sighting.sha ?? "");
       claims.set(sighting, { sighting, change, matchedBy: isCopy ? "subject" : match });
@@ -192,7 +191,7 @@ class Matcher {
   }
 
   private nearestAlike(sighting: CommitSighting, changes: readonly Change[]): Change | undefined {
-    if (sighting.undone) return undefined;
+    if (sighting.undone || changes.length === 0) return undefined;
     const alike = changes.filter(
       (change) =>
         this.printOf(change.subject) === sighting.subjectFingerprint &&
@@ -202,7 +201,8 @@ class Matcher {
   }
 
   private madeAround({ action, startedAt, time }: CommitSighting, slack: number): Change[] {
-    const [from, to] = [(startedAt ?? time) - slack, time + slack + 1];
+    const from = (startedAt ?? time) - slack;
+    const to = time + slack + 1;
     const authored = between(this.known, ({ authoredAt }) => authoredAt, from, to);
     if (action === "commit") return authored;
     const copies = between(this.rewritten(null), ({ committedAt }) => committedAt, from, to);

@@ -1,6 +1,9 @@
 import { setFlagsFromString } from "node:v8";
 
-/** Each flag for a scan, and its default in V8 11. */
+/** Node 20 has only V8's slowest optimizing compiler. Later versions have a quick one too, and are left alone. */
+const IS_NODE_20 = process.versions.v8.startsWith("11.3.");
+
+/** Each flag for a scan, and its default. */
 const FLAGS = [
   ["--max-inlined-bytecode-size=120", "--max-inlined-bytecode-size=460"],
   ["--max-inlined-bytecode-size-cumulative=300", "--max-inlined-bytecode-size-cumulative=920"],
@@ -9,11 +12,16 @@ const FLAGS = [
 ] as const;
 
 /**
- * Node 20 has only V8's slowest optimizing compiler, and a long scan spends a fifth of its time in it.
- * Less inlining halves that. Later versions have a quick compiler too, and are left alone.
+ * A report is over before most compiled code pays for itself, so only what stays hot is compiled.
+ * Call it late: once a flag has changed, Node compiles its own modules afresh.
  */
+export function compileOnlyHotCode(): void {
+  if (IS_NODE_20) setFlagsFromString("--interrupt-budget=500000");
+}
+
+/** A long scan spends a fifth of its time in the compiler. Less inlining halves that. */
 export async function withQuickCompiler(work: () => Promise<void>): Promise<void> {
-  const flags = process.versions.v8.startsWith("11.") ? FLAGS : [];
+  const flags = IS_NODE_20 ? FLAGS : [];
   for (const [forScan] of flags) setFlagsFromString(forScan);
   try {
     await work();
