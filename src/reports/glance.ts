@@ -6,7 +6,7 @@ import { budgets, type ProjectedRow } from "./budget.js";
 import { DIMENSIONS } from "./dimensions.js";
 import { type Report, reportOf } from "./envelope.js";
 import { type Forecast, forecast } from "./forecast.js";
-import { type BlockRow, limits, type PlanRow, type ReadingRow } from "./limits.js";
+import { type BlockRow, type Limits, limits, type PlanRow, type ReadingRow } from "./limits.js";
 import { type RequestRow, recentRequests } from "./requests.js";
 import { singleRequests } from "./shares.js";
 import { type Spend, spendIn } from "./spend.js";
@@ -15,13 +15,18 @@ import { type KeyedRow, keyedRows, type Totals, totalsOf } from "./totals.js";
 const HOUR_MS = 3_600_000;
 const MOST_RECENT = 50;
 
-/** How things stand now. `totals`, `byModel` and `overTime` are of the period, and the rest take no notice of it. */
-export interface Glance extends Report {
+/** The part of Home that is quick to work out, however long the history. */
+export interface Pulse {
   readonly day: Day;
   readonly today: Totals & { readonly sessions: number };
   readonly yesterday: Totals;
   /** The last 60 minutes. */
   readonly lastHour: Totals;
+  readonly recent: readonly RequestRow[];
+}
+
+/** The rest. `totals`, `byModel` and `overTime` are of the period, and the others take no notice of it. */
+export interface Outlook extends Report {
   readonly month: Pick<Forecast, "totals" | "projected" | "low" | "high" | "cycle">;
   readonly budgets: readonly ProjectedRow[];
   /** Those that are running now. */
@@ -31,16 +36,16 @@ export interface Glance extends Report {
   readonly byModel: readonly KeyedRow[];
   /** By day, or in a period of one day by hour, as "00" to "23". In no order. */
   readonly overTime: readonly KeyedRow[];
-  readonly recent: readonly RequestRow[];
 }
+
+export type Glance = Pulse & Outlook;
 
 export function spendToday(books: Books, filter: Filter): Promise<Spend[]> {
   return spendIn(books, { period: named(books, "today"), filter });
 }
 
-export async function glance(books: Books, query: Query): Promise<Glance> {
+export async function pulse(books: Books, filter: Filter): Promise<Pulse> {
   const { calendar } = books;
-  const { filter, period } = query;
   const now = books.host.now();
   const day = calendar.dayOf(now);
   const dayBefore = addDays(day, -1);
@@ -48,17 +53,28 @@ export async function glance(books: Books, query: Query): Promise<Glance> {
   const yesterday = await spendIn(books, { period: periodOfDays("custom", dayBefore, dayBefore, calendar), filter });
   const isLate = (time: number | null) => time !== null && time > now - HOUR_MS;
   const late = [...yesterday, ...today].filter(({ usage }) => isLate(usage.lastTime));
-  const asOfNow = { period: named(books, "all"), filter };
-  const { totals, projected, low, high, cycle } = await forecast(books, asOfNow);
-  // A plan's limits are on all of a source's use.
-  const plan = limits(books, { period: named(books, "7d"), filter: { ...NO_FILTER, sources: filter.sources } });
-  const spends = await spendIn(books, query);
-  const isOneDay = period.since !== null && period.since === period.until;
-  return reportOf(books, period, spends, {
+  return {
     day,
     today: { ...totalsOf(today), sessions: countSessions(today) },
     yesterday: totalsOf(yesterday),
     lastHour: totalsOf(singleRequests(books, late).filter(({ usage }) => isLate(usage.time))),
+    recent: await recentRequests(books, filter, MOST_RECENT),
+  };
+}
+
+/** A plan's limits are on all of a source's use, so no other filter applies. */
+export function planLimits(books: Books, { sources }: Filter): Limits {
+  return limits(books, { period: named(books, "7d"), filter: { ...NO_FILTER, sources } });
+}
+
+export async function outlook(books: Books, query: Query): Promise<Outlook> {
+  const { filter, period } = query;
+  const asOfNow = { period: named(books, "all"), filter };
+  const { totals, projected, low, high, cycle } = await forecast(books, asOfNow);
+  const plan = planLimits(books, filter);
+  const spends = await spendIn(books, query);
+  const isOneDay = period.since !== null && period.since === period.until;
+  return reportOf(books, period, spends, {
     month: { totals, projected, low, high, cycle },
     budgets: books.settings.budgets.all.length > 0 ? (await budgets(books, asOfNow)).budgets : [],
     blocks: plan.blocks.filter(({ active }) => active),
@@ -66,7 +82,6 @@ export async function glance(books: Books, query: Query): Promise<Glance> {
     plans: plan.plans,
     byModel: modelRows(books, spends),
     overTime: isOneDay ? hourRows(books, spends) : keyedRows(spends, DIMENSIONS.day.keyOf(books)),
-    recent: await recentRequests(books, filter, MOST_RECENT),
   });
 }
 

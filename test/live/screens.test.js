@@ -101,8 +101,14 @@ test("recorded limits show until they reset", async () => {
     window_minutes: minutes,
     resets_at: Date.parse(resets) / 1000,
   });
-  const rateLimits = { primary: window(77, 300, "2026-09-16T11:00:00Z"), secondary: window(42, 10_080, "2026-09-18T08:30:00Z") };
-  codexLog({ start: "2026-09-16T10:00:00Z" }).turn().request({ input: 1000, output: 10 }, { rateLimits }).write(machine.home);
+  const rateLimits = {
+    primary: window(77, 300, "2026-09-16T11:00:00Z"),
+    secondary: window(42, 10_080, "2026-09-18T08:30:00Z"),
+  };
+  codexLog({ start: "2026-09-16T10:00:00Z" })
+    .turn()
+    .request({ input: 1000, output: 10 }, { rateLimits })
+    .write(machine.home);
   expect(await inTerminal(machine, ["live"]).shows(/codex 7d .* 42% +resets Fri 08:30/)).not.toContain("77%");
 });
 

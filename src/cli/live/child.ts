@@ -6,19 +6,29 @@ import { type Failure, failureOf } from "./protocol.js";
 
 export class Child<Wish extends object, Answer> {
   private readonly process: ChildProcess;
+  private readonly unheard: (Answer | Failure)[] = [];
+  private onAnswer = (answer: Answer | Failure) => void this.unheard.push(answer);
 
   /** `name` is its file in dist/. */
-  constructor(name: string, setup: Setup, onAnswer: (answer: Answer | Failure) => void) {
+  constructor(name: string, setup: Setup) {
     this.process = fork(new URL(`./${name}.js`, import.meta.url), [JSON.stringify(setup)], {
       stdio: ["ignore", "ignore", "ignore", "ipc"],
       // Ctrl-Z must not stop it while it holds the writer's lock.
       detached: process.platform !== "win32",
     })
-      .on("message", (answer) => onAnswer(answer as Answer))
-      .on("error", (error) => onAnswer(failureOf(error)))
+      .on("message", (answer) => this.onAnswer(answer as Answer))
+      .on("error", (error) => this.onAnswer(failureOf(error)))
       .on("close", (code, signal) =>
-        onAnswer(failureOf(new Error(`The process that reads the ledger ended with ${signal ?? `code ${code}`}.`))),
+        this.onAnswer(
+          failureOf(new Error(`The process that reads the ledger ended with ${signal ?? `code ${code}`}.`)),
+        ),
       );
+  }
+
+  listen(onAnswer: (answer: Answer | Failure) => void): this {
+    this.onAnswer = (answer) => void onAnswer(answer);
+    for (const answer of this.unheard.splice(0)) onAnswer(answer);
+    return this;
   }
 
   ask(wish: Wish): void {

@@ -1,7 +1,17 @@
-import { basename, resolve } from "node:path";
-import { type FSWatcher, watch } from "chokidar";
+import { basename } from "node:path";
+import { FSWatcher } from "chokidar";
 import { causeOf, errorCode } from "../../core/user-error.js";
 import type { Wanted } from "./watch-plan.js";
+
+/**
+ * chokidar would list the folder and stat every entry at each change, and take a watch for each. The folder's
+ * raw events name the entry, which is all that is needed.
+ */
+class UnlistingWatcher extends FSWatcher {
+  override _readdirp(): undefined {
+    return undefined;
+  }
+}
 
 /** Says when anything that is wanted changes in a set of folders. */
 export class FolderWatcher {
@@ -30,9 +40,9 @@ export class FolderWatcher {
   }
 
   private start(folder: string): FSWatcher {
-    // chokidar would take a watch for each entry. With them all ignored, the folder's raw events still name them.
     return (
-      watch(folder, { depth: 0, ignoreInitial: true, ignored: (path) => resolve(path) !== folder })
+      new UnlistingWatcher({ depth: 0, ignoreInitial: true })
+        .add(folder)
         .on("raw", (event, name) => {
           const names = this.watched.get(folder)?.wanted.names;
           if (!names || !name || names.has(name) || name === basename(folder)) this.onChange(event === "change");

@@ -44,7 +44,7 @@ export class PageMaker {
     }
     if (!wanted || isSame(wanted, done?.wish)) return;
     if (done && isSame({ ...wanted, edition: 0 }, { ...done.wish, edition: 0 }) && this.waitFor(done.restedAt)) return;
-    this.child ??= new Child("live-pages", this.setup, (answer) => this.take(answer));
+    this.child ??= new Child<PageWish, PageAnswer>("live-pages", this.setup).listen((answer) => this.take(answer));
     this.running = { wish: wanted, since: performance.now() };
     this.child.ask(wanted);
   }

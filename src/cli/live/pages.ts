@@ -11,15 +11,15 @@ import { sessionView } from "../../render/views/session.js";
 import { sessionsView } from "../../render/views/sessions.js";
 import { doctorView } from "../../render/views/trust.js";
 import { wasteView } from "../../render/views/waste.js";
-import { type Books, NO_FILTER, type Query } from "../../reports/books.js";
+import type { Books, Query } from "../../reports/books.js";
 import { models, projects } from "../../reports/breakdowns.js";
 import { budgets } from "../../reports/budget.js";
 import { pulls } from "../../reports/commits.js";
 import { doctor } from "../../reports/doctor.js";
 import type { Report } from "../../reports/envelope.js";
 import { forecast } from "../../reports/forecast.js";
+import { planLimits } from "../../reports/glance.js";
 import { insights } from "../../reports/insights.js";
-import { limits } from "../../reports/limits.js";
 import { session } from "../../reports/session.js";
 import { sessions } from "../../reports/sessions.js";
 import { waste } from "../../reports/waste.js";
@@ -68,7 +68,7 @@ export async function contentOf(visit: Visit, subject: Subject, flags: CommonFla
     case "waste":
       return savings(books, query, flags);
     case "forecast":
-      return outlook(visit);
+      return ahead(visit);
     case "doctor":
       return shown({ ...(await doctor(books, scan)), warnings: books.pricer.warnings }, doctorView);
   }
@@ -92,13 +92,12 @@ async function savings(books: Books, query: Query, flags: CommonFlags): Promise<
   ]);
 }
 
-async function outlook({ books, query }: Visit): Promise<Content> {
+async function ahead({ books, query }: Visit): Promise<Content> {
   const asOfNow = query("all");
-  const ofPlans = { period: query("7d").period, filter: { ...NO_FILTER, sources: asOfNow.filter.sources } };
   return joined([
     shown(await forecast(books, asOfNow), forecastView),
     shown(await budgets(books, asOfNow), budgetsView),
-    shown(limits(books, ofPlans), (report) => limitsView(report, books.calendar)),
+    shown(planLimits(books, asOfNow.filter), (report) => limitsView(report, books.calendar)),
   ]);
 }
 

@@ -26,7 +26,8 @@ export type News =
       /** Differs from the last when any report may. */
       readonly edition: number;
       readonly today: Totals;
-      readonly home: { readonly period: string | null; readonly glance: Glance } | null;
+      /** Unless it is whole, its outlook lags behind its pulse, and more news is coming. */
+      readonly home: { readonly period: string | null; readonly glance: Glance; readonly isWhole: boolean } | null;
     };
 
 /** To the process that makes the other screens. */

@@ -10,7 +10,7 @@ import type { Terminal } from "../../render/terminal.js";
 import type { Glance } from "../../reports/glance.js";
 import type { Totals } from "../../reports/totals.js";
 import type { Setup } from "./bookkeeper.js";
-import { Child } from "./child.js";
+import type { Child } from "./child.js";
 import { FullScreen } from "./full-screen.js";
 import { PageMaker } from "./page-maker.js";
 import type { Failure, HomeWish, News, PageAnswer, PageWish } from "./protocol.js";
@@ -25,7 +25,6 @@ export class Workspace {
   private readonly color: boolean;
   private readonly screen: FullScreen;
   private readonly navigation: Navigation;
-  private readonly follower: Child<HomeWish, News>;
   private readonly maker: PageMaker;
   private ink: Instance | undefined;
   private isOver = false;
@@ -45,11 +44,11 @@ export class Workspace {
 
   constructor(
     private readonly setup: Setup,
+    private readonly follower: Child<HomeWish, News>,
     private readonly onEnd: (fault: Error | null) => void,
   ) {
     this.color = setup.flags.color && !process.env.NO_COLOR;
     this.navigation = new Navigation(setup.flags);
-    this.follower = new Child("live-follow", setup, (news) => this.hear(news));
     this.maker = new PageMaker(setup, (wish, answer) => this.takePage(wish, answer));
     this.screen = new FullScreen(this.color, () => {
       this.isOver = true;
@@ -59,6 +58,7 @@ export class Workspace {
     });
     this.screen.open(() => this.update());
     this.update();
+    follower.listen((news) => this.hear(news));
   }
 
   private end(fault: Error | null): void {
@@ -84,7 +84,7 @@ export class Workspace {
       this.trouble = null;
       this.today = news.today;
       if (news.home) this.glances.set(news.home.period, news.home.glance);
-      if (news.home?.period === this.navigation.period) this.isHomeStale = false;
+      if (news.home?.period === this.navigation.period) this.isHomeStale = !news.home.isWhole;
     }
     this.update();
   }

@@ -26,6 +26,11 @@ export type Subject = { readonly period: string | null } & (
 
 const PERIODS = ["today", "7d", "30d", "90d", "all"];
 
+export function firstPeriod({ period, since, until }: PeriodChoice): string | null {
+  const named = period?.trim().toLowerCase() ?? "30d";
+  return since === undefined && until === undefined && PERIODS.includes(named) ? named : null;
+}
+
 const BY_CHARACTER = {
   q: "quit",
   j: "down",
@@ -95,9 +100,8 @@ export class Navigation {
   private chosen: SessionPick | null = null;
   private readonly tops = new Map<string, number>();
 
-  constructor({ period, since, until }: PeriodChoice) {
-    const named = period?.trim().toLowerCase() ?? "30d";
-    this.period = since === undefined && until === undefined && PERIODS.includes(named) ? named : null;
+  constructor(choice: PeriodChoice) {
+    this.period = firstPeriod(choice);
     this.periods = this.period === null ? [null, ...PERIODS] : PERIODS;
   }
 

@@ -42,8 +42,7 @@ export function cards({ today, yesterday, lastHour, month }: Glance): Card[] {
   const before = `yesterday ${cost(yesterday)}`;
   const pace = `${compact(totalTokens(lastHour.tokens) / 60)} tokens a minute`;
   const soFar = `${cost(totals)} so far`;
-  // What is unknown in the month so far is missing from its end too.
-  const atEnd = projected === null ? "not known" : `${totals.evidence === "partial" ? "≥" : "~"}${dollars(projected)}`;
+  const atEnd = projected === null ? "not known" : `~${dollars(projected)}`;
   return [
     {
       title: "Today",
