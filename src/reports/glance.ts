@@ -74,7 +74,7 @@ export async function outlook(books: Books, query: Query): Promise<Outlook> {
   const plan = planLimits(books, filter);
   const spends = await spendIn(books, query);
   const isOneDay = period.since !== null && period.since === period.until;
-  return reportOf(books, period, spends, {
+  const body = {
     month: { totals, projected, low, high, cycle },
     budgets: books.settings.budgets.all.length > 0 ? (await budgets(books, asOfNow)).budgets : [],
     blocks: plan.blocks.filter(({ active }) => active),
@@ -82,7 +82,8 @@ export async function outlook(books: Books, query: Query): Promise<Outlook> {
     plans: plan.plans,
     byModel: modelRows(books, spends),
     overTime: isOneDay ? hourRows(books, spends) : keyedRows(spends, DIMENSIONS.day.keyOf(books)),
-  });
+  };
+  return reportOf(books, period, spends, body, false);
 }
 
 function named({ calendar, host }: Books, period: string): Period {

@@ -20,10 +20,10 @@ function appendReply(log, path) {
 test("it follows folders that appear later, appends, subagents and a folder that is replaced", async () => {
   const machine = machineAt(NOW);
   const terminal = inTerminal(machine, ["live"]);
-  await terminal.shows("No assistant's logs were found", "None yet");
+  await terminal.shows("warning", "None yet");
   const log = haikuLog({ start }).reply(DOLLAR);
   const path = log.save(machine.home);
-  expect(await terminal.shows("$1.00 1 request")).not.toContain("No assistant's logs");
+  expect(await terminal.shows("$1.00 1 request")).not.toContain("warning");
   appendReply(log, path);
   await terminal.shows("$2.00 2 requests", "$2.00 an hour");
   log.subagent({ type: "Explore", ...DOLLAR }, (agent) => agent.reply(DOLLAR)).save(machine.home);
@@ -59,6 +59,30 @@ test("among more folders than it watches, it still sees a resumed session and a 
   mkdirSync(join(dirname(path), "old", "subagents"), { recursive: true });
   old.subagent(DOLLAR, (agent) => agent.reply(DOLLAR)).save(machine.home);
   await terminal.shows("$4.00 4 requests");
+});
+
+test("where the system allows no more watches, it says so and checks each second", async () => {
+  const machine = busyMachine();
+  const refusal = `require("node:fs").watch = () => { throw Object.assign(new Error("full"), { code: "ENOSPC" }); };
+    require("node:module").syncBuiltinESMExports();`;
+  const preload = writeFile(join(machine.root, "no-watches.cjs"), refusal);
+  const terminal = inTerminal(machine, ["live"], {
+    env: { NODE_OPTIONS: `${machine.env.NODE_OPTIONS} -r ${preload}` },
+  });
+  await terminal.shows("Cannot watch the logs: the system allows no more watches");
+  haikuLog({ start }).reply(DOLLAR).save(machine.home);
+  await terminal.shows("$2.20 3 requests");
+});
+
+test("log lines that were skipped stay counted on the screen", async () => {
+  const machine = machineAt(NOW);
+  const log = haikuLog({ start }).reply(DOLLAR);
+  const path = log.save(machine.home);
+  appendFileSync(path, "{broken\n");
+  const terminal = inTerminal(machine, ["live"]);
+  await terminal.shows("Skipped 1 log line");
+  appendReply(log, path);
+  await terminal.shows("$2.00 2 requests", "Skipped 1 log line", /^(?![\s\S]*updating)/);
 });
 
 test("the day rolls over at midnight with no change to any log", async () => {

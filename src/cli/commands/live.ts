@@ -6,10 +6,11 @@ type Live = typeof import("../live/main.js");
 
 export async function run(invocation: Invocation): Promise<void> {
   // A bad flag or config, and the progress of a first scan, show before the screen is taken over.
-  (await invocation.open()).books.ledger.close();
+  const { books, scan } = await invocation.open();
+  books.ledger.close();
   const importModule: (url: URL) => Promise<Live> = createRequire(import.meta.url)("../bin/import-module.js");
   const { live } = await importModule(new URL("./live.js", import.meta.url));
-  await live(invocation).catch((error) => {
+  await live(invocation, scan?.skipped ?? 0).catch((error) => {
     // That bundle has a UserError class of its own.
     throw error?.name === "UserError" ? new UserError(error.message, error.fix) : error;
   });

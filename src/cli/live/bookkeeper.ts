@@ -13,6 +13,8 @@ export interface Setup {
   readonly flags: CommonFlags;
   /** The demo's story ends here, so that every screen tells the same one. */
   readonly startedAt: number;
+  /** Bad log lines that the first scan met. */
+  readonly skipped: number;
 }
 
 export interface Visit extends Omit<Opened, "query"> {
@@ -27,11 +29,14 @@ export class Bookkeeper {
   private readonly invocation: Invocation;
   private ledger: Ledger | null = null;
   private demo: Books | null = null;
+  /** A bad line is met once, and its warning must outlast that visit. */
+  private skipped: number;
 
   constructor(
     private readonly setup: Setup,
     private readonly observer: ScanObserver = {},
   ) {
+    this.skipped = setup.skipped;
     this.invocation = new Invocation([], setup.flags);
   }
 
@@ -45,9 +50,10 @@ export class Bookkeeper {
     const { ledger } = this;
     try {
       const scanned = await scan(ledger, host, this.observer, settings.paths);
+      this.skipped += scanned.skipped;
       ledger.holdSnapshot();
       const books = booksOf(ledger, host, settings, calendar);
-      for (const warning of scanWarnings(books, scanned)) books.warnings.add(warning);
+      for (const warning of scanWarnings(books, { ...scanned, skipped: this.skipped })) books.warnings.add(warning);
       const ownWrites = ledger.sql("SELECT total_changes()").pluck().get();
       const state = [ledger.dataVersion(), ownWrites, settings, [...books.warnings]];
       const stamp = JSON.stringify(state, (_, value) => (typeof value === "bigint" ? String(value) : value));

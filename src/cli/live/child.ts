@@ -4,6 +4,9 @@ import { type ChildProcess, fork } from "node:child_process";
 import type { Setup } from "./bookkeeper.js";
 import { type Failure, failureOf } from "./protocol.js";
 
+/** Of what Node printed before it gave up. */
+const KEPT_CHARACTERS = 4000;
+
 export class Child<Wish extends object, Answer> {
   private readonly process: ChildProcess;
   private readonly unheard: (Answer | Failure)[] = [];
@@ -11,18 +14,22 @@ export class Child<Wish extends object, Answer> {
 
   /** `name` is its file in dist/. */
   constructor(name: string, setup: Setup) {
+    let complaint = "";
     this.process = fork(new URL(`./${name}.js`, import.meta.url), [JSON.stringify(setup)], {
-      stdio: ["ignore", "ignore", "ignore", "ipc"],
+      stdio: ["ignore", "ignore", "pipe", "ipc"],
       // Ctrl-Z must not stop it while it holds the writer's lock.
       detached: process.platform !== "win32",
     })
       .on("message", (answer) => this.onAnswer(answer as Answer))
       .on("error", (error) => this.onAnswer(failureOf(error)))
-      .on("close", (code, signal) =>
-        this.onAnswer(
-          failureOf(new Error(`The process that reads the ledger ended with ${signal ?? `code ${code}`}.`)),
-        ),
-      );
+      .on("close", (code, signal) => {
+        const cause = /^.*error\b.*: .*/im.exec(complaint)?.[0] ?? "";
+        const message = `The process that reads the ledger ended with ${signal ?? `code ${code}`}. ${cause}`;
+        this.onAnswer(failureOf(new Error(message.trim())));
+      });
+    this.process.stderr?.on("data", (text) => {
+      complaint = (complaint + text).slice(-KEPT_CHARACTERS);
+    });
   }
 
   listen(onAnswer: (answer: Answer | Failure) => void): this {

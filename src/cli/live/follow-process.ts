@@ -44,7 +44,9 @@ async function visit({ books, stamp, query }: Visit): Promise<void> {
   const day = books.calendar.dayOf(now);
   if (content !== `${day} ${stamp}`) edition++;
   content = `${day} ${stamp}`;
-  const topic = JSON.stringify([edition, home, home && Math.floor(now / MINUTE_MS)]);
+  // Only a burn rate moves by the minute.
+  const isBurning = (books.usage.latest() ?? 0) > now - 62 * MINUTE_MS;
+  const topic = JSON.stringify([edition, home, home && Math.floor(now / (isBurning ? MINUTE_MS : OUTLOOK_AGE_MS))]);
   if (topic === told) return;
   const { filter } = query(null);
   if (!home) {

@@ -71,7 +71,7 @@ export class Follower {
       .visit(async (visit) => {
         const { failure } = this.watcher;
         if (failure) visit.books.warnings.add(`Cannot watch the logs: ${failure}. They are checked every second.`);
-        await this.follow.visit(visit);
+        await this.follow.visit({ ...visit, stamp: `${visit.stamp} ${failure}` });
         if (this.mustPlan && this.state === "visiting") this.plan(visit);
       })
       .catch((error) => this.follow.failed(error));

@@ -4,9 +4,9 @@ import type { Invocation } from "../invocation.js";
 import { Child } from "./child.js";
 import type { HomeWish, News } from "./protocol.js";
 
-export async function live(invocation: Invocation): Promise<void> {
+export async function live(invocation: Invocation, skipped: number): Promise<void> {
   const { stdin, stdout, env } = process;
-  const setup = { flags: invocation.flags, startedAt: Date.now() };
+  const setup = { flags: invocation.flags, startedAt: Date.now(), skipped };
   const asJson = invocation.format === "json";
   if (asJson || !stdin.isTTY || !stdout.isTTY || env.TERM === "dumb")
     return (await import("./stream.js")).streamRequests(setup, asJson, (warnings) => invocation.warn(warnings));

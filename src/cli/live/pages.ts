@@ -38,7 +38,10 @@ function shown<Data extends Report>(report: Data, view: (report: Data) => View, 
   const blocks = view(report)
     .blocks()
     .map((block) => (block.kind === "notes" ? { ...block, notes: block.notes.map(withCommand) } : block));
-  return { blocks, warnings: report.warnings, picks: [] };
+  const warnings = report.warnings.map((warning) =>
+    warning.replace("`--period all` shows everything", "] shows a longer one"),
+  );
+  return { blocks, warnings, picks: [] };
 }
 
 /** Each screen is the report and the view of the command with its name. */

@@ -85,12 +85,17 @@ export function homePage(glance: Glance, terminal: Terminal, height: number): Pa
     </Box>,
     { columns: width },
   ).split("\n");
-  const warnings = warningBlocks(glance.warnings).flatMap((block) => linesOf([block], terminal));
+  const warned = (warnings: readonly string[]) =>
+    warningBlocks(warnings).flatMap((block) => linesOf([block], terminal));
+  const inFull = warned(glance.warnings);
+  // Long warnings must not push the figures off the screen.
+  const isLong = inFull.length > Math.max(2, height / 8);
+  const warnings = isLong ? warned(["see the foot of this screen (G)."]) : inFull;
   const marked = [glance.today, glance.month.totals, ...glance.byModel, ...glance.recent].map(cost).join(" ");
   const notes = linesOf(withNotes([{ kind: "paragraph", text: marked }], glance.totals).slice(-1), terminal);
   const room = height - warnings.length - upper.length - notes.length - 2;
   const requests = panelLines(requestPanel(glance, calendar, terminal, Math.max(LEAST_REQUESTS, room)), chalk, width);
-  return pageOfLines([...warnings, ...upper, ...requests, "", ...notes]);
+  return pageOfLines([...warnings, ...upper, ...requests, "", ...(isLong ? [...inFull, ""] : []), ...notes]);
 }
 
 function panelLines({ title, aside, lines }: Panel, chalk: ChalkInstance, width: number): string[] {

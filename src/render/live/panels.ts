@@ -155,7 +155,7 @@ export function budgetPanel({ budgets }: Glance, terminal: Terminal, most: numbe
   return {
     title: "Budgets",
     aside: rows.length < budgets.length ? `the fullest ${rows.length} of ${budgets.length}` : "",
-    lines: rows.length > 0 ? lines : sentence("None is set. Try `spendlog budget set --daily 25`.", terminal),
+    lines: rows.length > 0 ? lines : sentence("None is set: see `spendlog budget`.", terminal),
   };
 }
 
