@@ -78,8 +78,7 @@ function benchmark({ setting, extra, data, files, logBytes }, ccusage, runs) {
   const peer = () => measure([ccusage, "daily", "--offline", "--json"], setting);
   const session = claudeLog({ session: "benchmark", start: Date.now() });
   const append = () => session.at(Date.now()).bash("npm test", "ok").save(extra);
-  const hasBudgets = /^ +budget\b/m.test(measure([...SPENDLOG, "--help"], setting).stdout);
-  if (hasBudgets) writeFileSync(join(setting.cwd, ".spendlog.toml"), "[budgets]\ndaily = 1000000\nmonthly = 1000000\n");
+  writeFileSync(join(setting.cwd, ".spendlog.toml"), "[budgets]\ndaily = 1000000\nmonthly = 1000000\n");
   append();
   // This also brings the logs into the system's cache, for both tools alike.
   peer();
@@ -88,7 +87,8 @@ function benchmark({ setting, extra, data, files, logBytes }, ccusage, runs) {
     console.error(`Round ${round} of ${runs}`);
     rmSync(data, { recursive: true, force: true });
     tokens = compareTokens(note(PEER, peer()), note(`first ${DAILY}`, spendlog(DAILY)));
-    for (const command of [DAILY, "today", ...(hasBudgets ? [BUDGET] : [])]) {
+    note("first today, which reads git", spendlog("today"));
+    for (const command of [DAILY, "today", BUDGET]) {
       note(`later ${command}`, spendlog(command));
       append();
       note(`later ${command}, one file appended`, spendlog(command));
