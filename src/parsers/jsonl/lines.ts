@@ -1,4 +1,4 @@
-import { readSync } from "node:fs";
+import { fstatSync, readSync } from "node:fs";
 import { Decompress } from "fzstd";
 
 export const MAX_LINE_BYTES = 256 * 1024 * 1024;
@@ -6,6 +6,10 @@ export const MAX_LINE_BYTES = 256 * 1024 * 1024;
 const CHUNK_BYTES = 128 * 1024;
 /** zstd can grow its input many thousand times, and one push is inflated whole. */
 const COMPRESSED_CHUNK_BYTES = 4 * 1024;
+/** What a zstd file may unpack to: a fixed part, and a part for each of its own bytes. Logs shrink 5 to 50 times. */
+const UNPACKED = { bytes: [256 * 1024 * 1024, 200], lines: [100_000, 1] } as const;
+/** zstd's own limit. */
+const MAX_WINDOW_BYTES = 128 * 1024 * 1024;
 const NEWLINE = 0x0a;
 
 let spare: Buffer | null = null;
@@ -28,7 +32,19 @@ export function* fileChunks(file: number, from: number, chunkBytes = CHUNK_BYTES
 
 export function* zstdChunks(file: number): Generator<Buffer> {
   const ready: Buffer[] = [];
-  const stream = new Decompress((chunk) => ready.push(Buffer.from(chunk)));
+  const { size } = fstatSync(file);
+  let bytesLeft = UNPACKED.bytes[0] + UNPACKED.bytes[1] * size;
+  let linesLeft = UNPACKED.lines[0] + UNPACKED.lines[1] * size;
+  const stream: Decompress = new Decompress((unpacked) => {
+    const chunk = Buffer.from(unpacked);
+    bytesLeft -= chunk.length;
+    for (let at = chunk.indexOf(NEWLINE); at >= 0; at = chunk.indexOf(NEWLINE, at + 1)) linesLeft--;
+    if (bytesLeft < 0 || linesLeft < 0) throw new Error("it unpacks to far more than a log of its size can");
+    // The decoder has no option for this, and moves the whole window after each block.
+    const window = (stream as unknown as { s?: { w?: Uint8Array } }).s?.w;
+    if ((window?.length ?? 0) > MAX_WINDOW_BYTES) throw new Error("it was packed with a window of over 128 MB");
+    ready.push(chunk);
+  });
   for (const chunk of fileChunks(file, 0, COMPRESSED_CHUNK_BYTES)) {
     // The decoder keeps what it is given.
     stream.push(new Uint8Array(chunk));

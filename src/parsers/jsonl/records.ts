@@ -1,3 +1,4 @@
+import { withinBounds } from "./bounds.js";
 import { isObject, type JsonObject } from "./fields.js";
 
 /** How the assistants' lines begin. Inside a JSON string these quotes would be escaped. */
@@ -5,8 +6,10 @@ const OPENER = /\{"(?:parentUuid|timestamp|type)":/g;
 const MAX_SALVAGE_TRIES = 64;
 
 export function parseRecord(line: string): JsonObject | null {
+  // An exception costs as much as a long line.
+  if (!line.includes("}")) return null;
   try {
-    const value: unknown = JSON.parse(line);
+    const value: unknown = JSON.parse(withinBounds(line) ?? "null");
     return isObject(value) ? value : null;
   } catch {
     return null;
