@@ -20,6 +20,13 @@ export function replacement(path: string): LedgerFault {
   return new LedgerFault("replaced", path, "another spendlog has replaced it", "Run the command again.");
 }
 
+/** Figures whose sum does not fit 64 bits. Each is within its own limit, so no parser can tell. */
+export function isOverflow(error: unknown): boolean {
+  return errorCode(error) === "SQLITE_ERROR" && causeOf(error) === "integer overflow";
+}
+
+export const OVERFLOW = "its figures add up to more than the ledger can hold";
+
 /** Words a failure of the file or of SQLite for the user. Other errors pass through. */
 export function ledgerError(path: string, error: unknown): unknown {
   const code = errorCode(error) ?? "";

@@ -1,10 +1,11 @@
 import type { Diagnostic } from "../core/diagnostics.js";
 import type { Fingerprint } from "../core/events.js";
 import type { Host } from "../core/host.js";
-import { causeOf, UserError } from "../core/user-error.js";
+import { UserError } from "../core/user-error.js";
 import { SOURCES } from "../parsers/registry.js";
 import type { ImportBatch } from "../parsers/source.js";
 import { storedKey } from "./columns.js";
+import { isOverflow, OVERFLOW } from "./fault.js";
 import type { Ledger } from "./ledger.js";
 import { reconcile, type Twins, unfollowedLog } from "./reconcile.js";
 import { enter } from "./write/entry.js";
@@ -32,21 +33,15 @@ export async function importBatches(
     const counts: ImportCounts[] = [];
     const observed = new Map<Fingerprint, ImportCounts | null>();
     for (const batches of files) counts.push(await importFile(ledger, host, batches, observed));
-    for (const twins of await reconcile(ledger, host, SOURCES).catch(refuse)) countOnce(twins, observed, counts);
+    for (const twins of await reconcile(ledger, host, SOURCES)) countOnce(twins, observed, counts);
     ledger.database.exec("COMMIT");
     return counts;
+  } catch (error) {
+    if (!isOverflow(error)) throw error;
+    throw new UserError(`The import is refused: ${OVERFLOW}.`, "Check its costs and counts. Nothing was imported.");
   } finally {
     if (ledger.database.inTransaction) ledger.database.exec("ROLLBACK");
   }
-}
-
-/** An export's observations are first read by their source, which trips on one that was edited. */
-function refuse(error: unknown): never {
-  if (!(error instanceof TypeError)) throw error;
-  throw new UserError(
-    `A request cannot be made from what was imported: ${causeOf(error)}.`,
-    "Nothing was imported. Use each file as it was written.",
-  );
 }
 
 /** A request was added by the first file to describe it, and by none if the ledger had it before. */

@@ -12,7 +12,7 @@ export interface Recognised {
 }
 
 /** The second form is an export whose keys a tool such as jq has put in another order. */
-const OWN_JSON = [/^\s*\{\s*"spendlog"\s*:/m, /^(?=.*"spendlog"\s*:\s*"?\d)(?=.*"loggedModel"\s*:)/s];
+const OWN_JSON = [/^[ \t]*\{\s*"spendlog"\s*:/m, /^(?=.*"spendlog"\s*:\s*"?\d)(?=.*"loggedModel"\s*:)/s];
 const OWN_CSV = /[,;\t] *"?spendlogRecord"?[,;\t ]*$/im;
 
 /** Sources are asked in the registry's order, so the most lenient stands last there. */

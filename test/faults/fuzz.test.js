@@ -10,6 +10,7 @@ import { scan } from "../../src/ledger/scan/scan.ts";
 import { hostOf, settingsAt } from "../../src/library/host-options.ts";
 import { recognise } from "../../src/parsers/formats.ts";
 import { readCommand, shellEvidence } from "../../src/parsers/shell/evidence.ts";
+import { eventsAsNdjson } from "../../src/render/event-lines.ts";
 import { budgets } from "../../src/reports/budget.ts";
 import { exportedEvents } from "../../src/reports/events.ts";
 import { limits } from "../../src/reports/limits.ts";
@@ -82,11 +83,11 @@ async function unlessRefused(work, Refusal = UserError) {
   }
 }
 
-/** Scans the machine into a new ledger, lets `add` put more in, then reads it with the reports. Gives its export. */
+/** Scans the machine into a new ledger, lets `add` put more in, then reads it with the reports. */
 async function reportsRead(machine, add = () => {}, flags = {}) {
   const host = hostOf({ env: machine.env, cwd: machine.home });
   const settings = await unlessRefused(() => settingsAt(host, flags));
-  if (!settings) return [];
+  if (!settings) return;
   const ledger = Ledger.inMemory();
   try {
     const { unreadable } = await scan(ledger, host, {}, settings.paths);
@@ -94,27 +95,29 @@ async function reportsRead(machine, add = () => {}, flags = {}) {
     await add(ledger, host);
     const calendar = calendarFor(settings, host);
     const books = await unlessRefused(() => booksOf(ledger, host, settings, calendar));
-    if (!books) return [];
+    if (!books) return;
     const query = queryOf({}, "all", calendar, host);
     for (const report of [overview, waste, limits]) expectSane(await report(books, query), report.name);
     await unlessRefused(async () => expectSane(await budgets(books, query), "budgets"));
-    for (const { id } of (await sessions(books, query, {})).sessions.slice(0, 3))
+    for (const { id } of (await sessions(books, query, { sort: "cost" })).sessions.slice(0, 3))
       await unlessRefused(async () => expectSane(await session(books, query, id), "session"));
-    const events = [];
-    for await (const some of exportedEvents(books, query)) events.push(...some);
-    return events;
+    // An export is a backup, so whatever went in must come back from it.
+    let backup = "";
+    for await (const events of exportedEvents(books, query)) backup += eventsAsNdjson(events);
+    if (backup !== "") await importInto(ledger, host, writeFile(join(machine.home, "backup"), backup));
   } finally {
     ledger.close();
   }
 }
 
+async function importInto(ledger, host, path) {
+  const { batches } = await recognise(path, { host, shownAs: "input", warn() {} });
+  await importBatches(ledger, host, [batches]);
+}
+
 function importing(machine, content) {
   return (ledger, host) =>
-    unlessRefused(async () => {
-      const path = writeFile(join(machine.home, "input"), content);
-      const { batches } = await recognise(path, { host, shownAs: "input", warn() {} });
-      await importBatches(ledger, host, [batches]);
-    });
+    unlessRefused(() => importInto(ledger, host, writeFile(join(machine.home, "input"), content)));
 }
 
 /** Several to a round, since the reports cost more than the reading. */
@@ -246,7 +249,11 @@ fuzz("a team's payload", 60, () => {
     const reader = new PayloadReader();
     const read = () => reader.records(path, reader.inflate(path, blob));
     const pull = (ledger, host) =>
-      new PulledStore(ledger, host, { checkout, address: "a", addresses: ["a"] }).update("0".repeat(16), [{ path, blob: "1" }], read);
+      new PulledStore(ledger, host, { checkout, address: "a", addresses: ["a"] }).update(
+        "0".repeat(16),
+        [{ path, blob: "1" }],
+        read,
+      );
     return reportsRead(machine, (ledger, host) => unlessRefused(() => pull(ledger, host), PayloadError));
   };
 });

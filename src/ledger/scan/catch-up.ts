@@ -2,6 +2,7 @@ import { setImmediate } from "node:timers/promises";
 import { SKIPPED_LINES } from "../../core/diagnostics.js";
 import type { Host } from "../../core/host.js";
 import type { Unreadable } from "../../parsers/source.js";
+import { isOverflow, OVERFLOW } from "../fault.js";
 import type { Ledger } from "../ledger.js";
 import { type Entry, enter } from "../write/entry.js";
 import { withWriterLock } from "../writer-lock.js";
@@ -31,17 +32,26 @@ export function catchUp(
       const jobs = plan().toSorted((a, b) => Number(isLarge(b)) - Number(isLarge(a)));
       const intake = new Intake(ledger, host, jobs, observer);
       observer.starting?.(intake.bytesInAll);
-      if (intake.bytesInAll >= BYTES_FOR_WORKERS) {
-        const [{ withPool }, { withQuickCompiler }] = await Promise.all([
-          import("./pool.js"),
-          import("./compiler-flags.js"),
-        ]);
-        await withQuickCompiler(() => withPool(jobs, (readings) => intake.store(readings)));
-      } else await intake.store(await readJobs(jobs, sourcesOf(jobs), () => true));
+      try {
+        await readAll(jobs, intake);
+      } catch (error) {
+        if (!isOverflow(error)) throw error;
+        await intake.storeOneByOne();
+      }
       return intake;
     },
     observer.graceMs,
   );
+}
+
+async function readAll(jobs: readonly Job[], intake: Intake): Promise<void> {
+  if (intake.bytesInAll >= BYTES_FOR_WORKERS) {
+    const [{ withPool }, { withQuickCompiler }] = await Promise.all([
+      import("./pool.js"),
+      import("./compiler-flags.js"),
+    ]);
+    await withQuickCompiler(() => withPool(jobs, (readings) => intake.store(readings)));
+  } else await intake.store(await readJobs(jobs, sourcesOf(jobs), () => true));
 }
 
 /** These go first: no thread is left alone with one at the end, and a huge line comes while the heaps are small. */
@@ -57,6 +67,9 @@ class Intake {
   private readonly logRows = new Map<Job, number>();
   private readonly bytesRead = new Map<Job, number>();
   private bytesDone = 0;
+  /** What is left of each job that was begun, as of the last commit and as of now. Null once it is done. */
+  private readonly committed = new Map<Job, Job | null>();
+  private readonly uncommitted = new Map<Job, Job | null>();
 
   constructor(
     private readonly ledger: Ledger,
@@ -80,10 +93,27 @@ class Intake {
     try {
       while (!done) {
         enter(this.ledger, this.host, storeSome);
+        for (const [job, rest] of this.uncommitted) this.committed.set(job, rest);
+        this.uncommitted.clear();
         await setImmediate();
       }
     } finally {
       readings.return?.();
+    }
+  }
+
+  /** After a transaction was refused, finds the logs that are to blame and stores the others. */
+  async storeOneByOne(): Promise<void> {
+    for (const begun of this.jobs) {
+      const job = this.committed.has(begun) ? this.committed.get(begun) : begun;
+      if (!job || this.unreadable.some(({ path }) => path === job.path)) continue;
+      const alone = new Intake(this.ledger, this.host, [job], {});
+      await readAll([job], alone).catch((error) => {
+        if (!isOverflow(error)) throw error;
+        alone.unreadable.push({ path: job.path, cause: OVERFLOW });
+      });
+      this.unreadable.push(...alone.unreadable);
+      if (!this.uncommitted.has(begun)) this.skipped += alone.skipped;
     }
   }
 
@@ -98,6 +128,8 @@ class Intake {
     this.logRows.set(job, log);
     entry.add(log, job.source, passage.rows);
     saveProgress(this.ledger, log, job, passage);
+    const { last, checkpoint } = passage;
+    this.uncommitted.set(job, last ? null : { ...job, known: { id: log, moved: false, checkpoint } });
     for (const code of SKIPPED_LINES) this.skipped += passage.rows.diagnostics.get(code)?.count ?? 0;
     this.report(job, passage);
   }

@@ -1,6 +1,6 @@
 import type { Diagnostic } from "../../core/diagnostics.js";
 import { fingerprint } from "../../core/fingerprint.js";
-import { count, isCount, isObject, type JsonObject, object, time } from "../jsonl/fields.js";
+import { count, isCount, isObject, type JsonObject, numeric, object, time } from "../jsonl/fields.js";
 import { parseRecord } from "../jsonl/records.js";
 import { eachLine } from "./lines.js";
 import type { Message, MessageObservation } from "./observed.js";
@@ -34,10 +34,10 @@ export function readAnalytics(path: string, isGrowing: boolean): (MessageObserva
       records.push({ kind: "diagnostic", code: "bad-usage", offset });
       return;
     }
-    const at = time(record.time) ?? time(Number(record.time) * 1000);
+    const at = time(record.time) ?? time(numeric(record.time) * 1000);
     const content = fingerprint(
       "aider-message",
-      String(record.user_id),
+      record.user_id instanceof Object ? "" : String(record.user_id),
       at,
       detail.sent,
       detail.received,

@@ -10,6 +10,8 @@ import { figuresOf, pairUp } from "./pairing.js";
 
 /** Dollars a token. No model is priced outside these, but a fault in 0.83.2 gave a millionth of the price. */
 const [LOWEST_RATE, HIGHEST_RATE] = [1e-9, 2e-3];
+/** No request costs this, and a few hundred that cost far more would overflow a sum. */
+const MAX_DOLLARS = 10_000;
 /** Steps closer than this were not timed, only put in order. */
 const UNTIMED_MS = 1000;
 
@@ -117,6 +119,7 @@ function usageOf(
   isExact: boolean,
 ): Omit<UsageEvent, "key" | "scope" | "turn" | "time" | "copy"> {
   const rate = cost / totalTokens(tokens);
+  const isCredible = rate >= LOWEST_RATE && rate <= HIGHEST_RATE && cost <= MAX_DOLLARS;
   // Aider charges cached tokens at the full rate as well as their own.
   const basis = tokens.cacheRead + tokens.cacheWriteShort > 0 ? "fallback" : "charge";
   return {
@@ -126,6 +129,6 @@ function usageOf(
     webSearches: 0,
     // Even unrounded, a streamed reply's counts come from Aider's own tokenizer.
     grades: { usage: isExact ? "exact" : "estimated", model: model === null ? "unsupported" : "exact", tier: "exact" },
-    ...(rate >= LOWEST_RATE && rate <= HIGHEST_RATE && { statedCost: { amount: fromDollars(cost), basis } }),
+    ...(isCredible && { statedCost: { amount: fromDollars(cost), basis } }),
   };
 }

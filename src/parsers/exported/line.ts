@@ -1,16 +1,11 @@
 import * as v from "valibot";
 import { GRADES } from "../../core/evidence.js";
+import { ACTIVITIES, amount, count, instant, key, maybeText, text } from "./values.js";
 
 // One line of `export events`. Users keep these as backups, so a field keeps its meaning for good.
 
 export const EXPORT_VERSION = 1;
 
-const text = v.pipe(v.string(), v.maxLength(8192));
-const maybeText = v.nullish(text, null);
-const count = v.pipe(v.number(), v.safeInteger(), v.minValue(0), v.maxValue(1e13));
-const amount = v.pipe(v.number(), v.finite(), v.minValue(0), v.maxValue(1e15));
-const key = v.pipe(v.string(), v.regex(/^[0-9a-f]{16}$/, "must be 16 hex digits"));
-const instant = v.nullable(v.pipe(count, v.maxValue(Date.UTC(2200, 0))));
 const grade = v.picklist(GRADES);
 
 const scope = v.object({ session: text, thread: v.nullable(text), cwd: v.nullable(text), branch: v.nullable(text) });
@@ -23,47 +18,14 @@ function activity<const Kind extends string, const Fields extends v.ObjectEntrie
 }
 
 const carried = v.variant("kind", [
-  activity("tool", {
-    toolKind: v.picklist(["read", "search", "edit", "shell", "web", "agent", "other"]),
-    name: text,
-    part: count,
-    request: v.nullable(key),
-    path: v.nullable(text),
-    linesAdded: count,
-    linesRemoved: count,
-    resultBytes: count,
-    durationMs: v.nullable(v.pipe(v.number(), v.finite())),
-    outcome: v.picklist(["ok", "error", "rejected", "cancelled", "unknown"]),
-    input: v.nullable(key),
-    result: v.nullable(key),
-  }),
-  activity("prompt", {
-    origin: v.picklist(["human", "command", "script"]),
-    fingerprint: key,
-    characters: count,
-    offset: count,
-  }),
-  activity("commit", {
-    sha: v.nullable(text),
-    subject: v.nullable(text),
-    subjectFingerprint: v.nullable(key),
-    branch: v.nullable(text),
-    action: v.picklist(["commit", "amend", "cherry-pick"]),
-    startedAt: instant,
-    automatic: v.optional(v.boolean()),
-    undone: v.optional(v.boolean()),
-  }),
-  activity("pull-request", { number: count, repository: v.nullable(text), action: text, branch: v.nullable(text) }),
-  activity("compaction", { trigger: v.nullable(text), tokensBefore: v.nullable(count) }),
-  activity("interruption", { cause: v.picklist(["user", "rollback"]) }),
-  activity("api-error", { status: v.nullable(count), code: v.nullable(text) }),
-  activity("rate-limit", {
-    limit: text,
-    windowMinutes: v.nullable(amount),
-    usedPercent: amount,
-    resetsAt: instant,
-    plan: v.nullable(text),
-  }),
+  activity("tool", ACTIVITIES.tool),
+  activity("prompt", ACTIVITIES.prompt),
+  activity("commit", ACTIVITIES.commit),
+  activity("pull-request", ACTIVITIES["pull-request"]),
+  activity("compaction", ACTIVITIES.compaction),
+  activity("interruption", ACTIVITIES.interruption),
+  activity("api-error", ACTIVITIES["api-error"]),
+  activity("rate-limit", ACTIVITIES["rate-limit"]),
   v.object({ kind: v.literal("thread"), ...placed, parent: v.nullable(text), agent: v.nullable(text) }),
   v.object({ kind: v.literal("reading"), ...placed, reading: key, request: v.nullable(key), inherited: v.boolean() }),
   v.object({
@@ -73,7 +35,7 @@ const carried = v.variant("kind", [
     time: instant,
     isRequest: v.boolean(),
     rank: v.pipe(v.number(), v.finite()),
-    detail: v.custom<object>(isDetail, "must be a table with no count below zero"),
+    detail: v.looseObject({}, "must be a table"),
   }),
   v.object({
     kind: v.literal("place"),
@@ -92,7 +54,7 @@ export const exportedLine = v.object({
     v.pipe(
       v.string(),
       v.isoTimestamp("must be an ISO time"),
-      v.check((iso) => Date.parse(iso) >= 0, "must be an ISO time"),
+      v.check((iso) => v.is(instant, Date.parse(iso)), "must be an ISO time from 1970 to 2199"),
     ),
   ),
   source: text,
@@ -139,13 +101,5 @@ function isTextTable(value: unknown): boolean {
     value !== null &&
     !Array.isArray(value) &&
     Object.values(value).every((each) => typeof each === "string")
-  );
-}
-
-/** Only its source knows a detail's shape. A tool call's duration is the one figure that a clock can make negative. */
-function isDetail(value: unknown): boolean {
-  if (typeof value !== "object" || value === null) return false;
-  return Object.entries(value).every(([name, each]) =>
-    typeof each === "number" ? each >= 0 || name === "durationMs" : typeof each !== "object" || !each || isDetail(each),
   );
 }

@@ -9,6 +9,7 @@ import { sourceById } from "../registry.js";
 import { headOf } from "../saved-encoding.js";
 import { savedLines } from "../saved-lines.js";
 import type { ImportBatch, Parsed } from "../source.js";
+import { observationOf } from "./details.js";
 import { type ExportedLine, exportedLine } from "./line.js";
 
 const RECORDS_AT_ONCE = 10_000;
@@ -26,6 +27,8 @@ export async function* readExport(path: string, shownAs: string, isCsv: boolean)
         `${where}: the source "${line.source}" is not known.`,
         "Nothing was imported. Upgrade spendlog.",
       );
+    for (const carried of line.carries)
+      if (carried.kind === "observation") checked(observationOf(line.source), carried, where, FIX);
     const batch = waiting.get(line.source) ?? { source: line.source, records: [], requests: [] };
     waiting.set(line.source, batch);
     batch.requests.push(line.id);

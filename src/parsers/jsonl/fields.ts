@@ -63,6 +63,11 @@ export function decoded(latin1: string): string {
   });
 }
 
+/** As `Number`, which can throw on an object. */
+export function numeric(value: unknown): number {
+  return typeof value === "object" && value !== null ? Number.NaN : Number(value);
+}
+
 /** True for a token count, and for a missing one, which means 0. */
 export function isCount(value: unknown): boolean {
   return value === undefined || value === null || value === count(value);

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
+import { MAX_VALUES, withinBounds } from "./bounds.js";
 import { type Builder, builderOf } from "./builders.js";
 import { DeferredText, type JsonObject } from "./fields.js";
 import type { LineStore } from "./lines.js";
@@ -149,7 +150,7 @@ export class Scanner implements LineStore {
       case ESCAPED:
         return second < 0 ? this.deferred(entry, first, -second) : this.text(entry, first, second);
       default:
-        return JSON.parse(this.memory.latin1Slice(first, second));
+        return parseStretch(this.memory.latin1Slice(first, second));
     }
   }
 
@@ -220,4 +221,9 @@ export class Scanner implements LineStore {
     }
     return address;
   }
+}
+
+/** Its depth is known to be small. */
+function parseStretch(json: string): unknown {
+  return JSON.parse(json.length > MAX_VALUES ? (withinBounds(json) ?? "null") : json);
 }

@@ -1,5 +1,6 @@
 import type { Grade } from "../../core/evidence.js";
 import { promptTokens, type Tokens, totalTokens } from "../../core/tokens.js";
+import { numeric } from "../jsonl/fields.js";
 import { countIn, type Field, type Fields, Refusal } from "./fields.js";
 
 export interface Counts {
@@ -97,7 +98,7 @@ function costsMoreThanText(usage: Fields, details: readonly Fields[]): boolean {
   const has = (list: string, kinds: RegExp) =>
     usage.list(list).some((part) => kinds.test(part.word("modality", "type")));
   return (
-    details.some((each) => Number(each.value("audiotokens", "audio")) > 0) ||
+    details.some((each) => numeric(each.value("audiotokens", "audio")) > 0) ||
     has("prompttokensdetails", /audio/) ||
     has("candidatestokensdetails", /audio|image/) ||
     has("iterations", /advisor|compaction|fallback/)

@@ -17,6 +17,7 @@ export interface Field {
 }
 
 const MOST_SHOWN = 40;
+const MAX_AMOUNT_CHARACTERS = 100;
 const MOST_SPELLINGS = 4096;
 const NO_FIELDS: ReadonlyMap<string, Field> = new Map();
 const spellings = new Map<string, string>();
@@ -109,7 +110,7 @@ export function countIn(field: Field | undefined): number | undefined {
 export function amountIn(field: Field, unit: RegExp, most: number): number | undefined {
   let { value } = field;
   if (typeof value !== "object" && /^(?:n\/?a|nan|none|null|-)$/i.test(String(value))) return undefined;
-  if (typeof value === "string") {
+  if (typeof value === "string" && value.length <= MAX_AMOUNT_CHARACTERS) {
     const bare = value.replace(unit, "").trim();
     const decimal = /^[1-9]\d{0,2},\d{3}$/.test(bare)
       ? bare

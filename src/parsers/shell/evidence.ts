@@ -38,7 +38,7 @@ export interface ShellEvidence {
 
 const COMMIT_LINE = /^\[(detached HEAD|[^\s\]]{1,200}) (?:\([^()\n]{1,40}\) )?([0-9a-f]{7,64})\] (.*?)\r?$/gm;
 const BRANCH_LINE =
-  /^(?:(?:Switched to (?:a new |and reset )?branch|Already on|Reset branch) '(.+)'|On branch (\S+)|## (?:No commits yet on )?(\S+?)(?:\.\.\.\S+(?: \[.*\])?)?|\[(\S+) (?:\(.{1,40}\) )?[0-9a-f]{7,64}\] .*|(HEAD detached|Note: switching to|## HEAD \(no branch\)).*)\r?$/gm;
+  /^(?:(?:Switched to (?:a new |and reset )?branch|Already on|Reset branch) '(.+)'|On branch (\S+)|## (?:No commits yet on )?(\S{1,200}?)(?:\.\.\.\S+(?: \[.*\])?)?|\[(\S+) (?:\(.{1,40}\) )?[0-9a-f]{7,64}\] .*|(HEAD detached|Note: switching to|## HEAD \(no branch\)).*)\r?$/gm;
 const PULL_REQUEST_URL = /^https?:\/\/[^/\s]+\/(\S+?)\/(?:pull|-\/merge_requests)\/(\d{1,9})[ \r]*$/gm;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are the colour codes to remove
 const COLOUR = /\x1b\[[0-9;?]*[A-Za-z]/g;

@@ -32,7 +32,7 @@ export interface PullRequestIntent {
 }
 
 const WORTH_READING =
-  /\bgit\b.*\b(?:commit|cherry-pick|revert|checkout|switch|status|branch|rev-parse|mv|rm|apply)\b|\b(?:gh pr|glab mr|rm|mv|cp|touch|tee|perl|gofmt|goimports|prettier|eslint|biome|ruff|patch|go (?:get|mod)|(?:p?npm|yarn|bun|cargo|uv|poetry) (?:i|install|add|remove|uninstall|up\w*|lock|version)|python[\d.]*)(?: |$)|sed .*-[a-z-]*i|writeFile|(?<![\d=-])>(?!&| ?\/dev\/)/;
+  /\bgit\b.*\b(?:commit|cherry-pick|revert|checkout|switch|status|branch|rev-parse|mv|rm|apply)\b|\b(?:gh pr|glab mr|rm|mv|cp|touch|tee|perl|gofmt|goimports|prettier|eslint|biome|ruff|patch|go (?:get|mod)|(?:p?npm|yarn|bun|cargo|uv|poetry) (?:i|install|add|remove|uninstall|up\w*|lock|version)|python[\d.]*)(?: |$)|sed .*-[a-z-]{0,20}i|writeFile|(?<![\d=-])>(?!&| ?\/dev\/)/;
 const MAX_SCRIPT_CHARACTERS = 1_000_000;
 const MAX_STEPS = 50;
 const BRANCH_NAME = /^[^\s\0~^:?*[\\-][^\s\0~^:?*[\\]{0,199}$/;

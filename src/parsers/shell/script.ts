@@ -20,9 +20,11 @@ interface HereDocument {
 }
 
 const MAX_NESTING = 8;
+/** Words, quotes and escapes. The rest of a longer script is not read, since some steps look at all the others. */
+const MAX_PIECES = 10_000;
 const PLAIN = /[^\s'"\\$`;&|()<>]+/y;
 const QUOTED_PLAIN = /[^"\\$`]+/y;
-const VARIABLE = /\$(?:\{[^}]*\}|\w+|[@*#?$!])/y;
+const VARIABLE = /\$(?:\{[^}]{0,1000}\}|\w+|[@*#?$!])/y;
 const REDIRECTION = /(?:\d|&)?(<<<|<<-?|>>|>&|<&|>\||>|<)[ \t]*/y;
 const POWERSHELL_TEXT = /@(['"])\r?\n([\s\S]*?)\r?\n\1@/y;
 
@@ -32,6 +34,9 @@ export function commandsOf(script: string): Command[] {
 
 class ScriptReader {
   private at = 0;
+  private pieces = 0;
+  /** A PowerShell text was found to have no end, and so would the next. */
+  private hasOpenText = false;
 
   constructor(private readonly script: string) {}
 
@@ -73,11 +78,18 @@ class ScriptReader {
   }
 
   private word(nesting: number): string {
-    const text = this.script[this.at] === "@" && this.match(POWERSHELL_TEXT);
-    if (text) return text[2] ?? "";
+    if (this.script[this.at] === "@" && !this.hasOpenText) {
+      const text = this.match(POWERSHELL_TEXT);
+      if (text) return text[2] ?? "";
+      this.hasOpenText = /^@['"]\r?\n/.test(this.script.slice(this.at, this.at + 4));
+    }
     let word = "";
     let quoted = false;
     while (this.at < this.script.length) {
+      if (++this.pieces > MAX_PIECES) {
+        this.at = this.script.length;
+        return UNKNOWN;
+      }
       word += this.run(quoted ? QUOTED_PLAIN : PLAIN);
       const character = this.script[this.at];
       if (character === '"') {

@@ -58,15 +58,15 @@ export function readTranscript(path: string): Parsed[] {
 /** The older form: a line names each speaker, and a call's arguments are indented below it. */
 class PlainTranscript {
   private prompt: { readonly lines: string[]; readonly offset: number } | null = null;
+  /** Inside the user's own words, which may look like a speaker's name. */
+  private isQuoted = false;
   private input: Record<string, string> | null = null;
 
   constructor(private readonly dialogue: Dialogue) {}
 
   take(line: string, offset: number): void {
     const [, speaker, said = ""] = /^(user|assistant|A):(.*)/.exec(line) ?? [];
-    const isQuoted =
-      this.prompt?.lines.findLast((each) => /<\/?user_query>/.test(each))?.includes("</user_query>") === false;
-    if (speaker && !isQuoted) {
+    if (speaker && !this.isQuoted) {
       this.endPrompt();
       this.input = null;
       if (speaker === "user") this.prompt = { lines: [said], offset };
@@ -80,6 +80,7 @@ class PlainTranscript {
       const [, field, value = ""] = /^ {2}(\w+): (.*)/.exec(line) ?? [];
       if (field) this.input[field] ??= value;
     }
+    if (this.prompt && /<\/?user_query>/.test(line)) this.isQuoted = !line.includes("</user_query>");
   }
 
   endPrompt(): void {

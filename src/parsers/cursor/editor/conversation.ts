@@ -1,5 +1,5 @@
 import type { ActivityEvent, EventTime, Scope } from "../../../core/events.js";
-import { bytes, count, object, text, time } from "../../jsonl/fields.js";
+import { bytes, count, numeric, object, text, time } from "../../jsonl/fields.js";
 import type { Parsed } from "../../source.js";
 import { promptSummary } from "../../tool-text.js";
 import { guessFolder, pathsIn } from "../folders.js";
@@ -92,6 +92,6 @@ function detailOf(turn: Turn, index: number): TurnDetail {
 
 /** The running cost has no dates, so it is spread evenly. */
 function centsPerTurn({ usageData }: ComposerRow, turns: readonly Turn[]): number | undefined {
-  const costs = Object.values(object(usageData)).map((usage) => Number(object(usage).costInCents));
+  const costs = Object.values(object(usageData)).map((usage) => numeric(object(usage).costInCents));
   return costs.reduce((sum, cents) => sum + (cents > 0 && cents < 1e9 ? cents : 0), 0) / turns.length || undefined;
 }

@@ -7,6 +7,7 @@ import { Fault } from "./fault.js";
 
 /** About two million rows. Dates and decimals are read in the light of the whole file. */
 const MAX_BYTES = 256 * 1024 * 1024;
+const MAX_CELL_CHARACTERS = 1000;
 const SPLIT_COLUMNS = {
   cacheWrite: "Input (w/ Cache Write)",
   input: "Input (w/o Cache Write)",
@@ -76,6 +77,7 @@ function rowOf(cells: readonly string[], header: readonly (Column | undefined)[]
   for (const [index, column] of header.entries()) {
     const cell = cells[index] ?? "";
     if (!column) continue;
+    if (cell.length > MAX_CELL_CHARACTERS) throw new Fault(line, "a cell has over 1,000 characters");
     // Which code page was meant cannot be known, and a name read wrongly would count its rows twice.
     if (cell.includes("\uFFFD")) throw new Fault(line, "the text is not UTF-8 or UTF-16", "Save the file as UTF-8.");
     row.cells[column] = cell;
