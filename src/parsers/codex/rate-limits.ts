@@ -5,6 +5,8 @@ import type { Thread } from "./thread.js";
 /** The server's reset time wanders by seconds from one response to the next. */
 const RESET_DRIFT_MS = 5 * 60_000;
 const MAX_WINDOWS = 16;
+/** A plan can be overdrawn, but not by this much. */
+const MAX_PERCENT = 100_000;
 const SLOTS = [
   ["primary", "primary_used_percent", "primary_window_minutes"],
   ["secondary", "secondary_used_percent", "secondary_window_minutes"],
@@ -27,7 +29,7 @@ export function takeRateLimits(limits: JsonObject, readings: WindowReading[], th
       ? nested
       : { used_percent: limits[flatPercent], window_minutes: limits[flatMinutes] };
     const usedPercent = fields.used_percent;
-    if (typeof usedPercent !== "number" || !Number.isFinite(usedPercent) || usedPercent < 0) continue;
+    if (typeof usedPercent !== "number" || usedPercent < 0 || usedPercent > MAX_PERCENT) continue;
     const limit = text(limits.limit_id) ?? "codex";
     const plan = text(limits.plan_type);
     const windowMinutes = count(fields.window_minutes) || null;

@@ -1,6 +1,7 @@
 import type { ActivityEvent, EventTime, Fingerprint, Scope } from "../../core/events.js";
 import { fingerprint } from "../../core/fingerprint.js";
 import type { Observation } from "../../core/links.js";
+import { MAX_KEPT_CHARACTERS } from "../jsonl/fields.js";
 
 // What the readers tell the reconciler. These shapes are stored in users' ledgers and outlive the
 // files that they came from, so a field can be added but never given a new meaning.
@@ -85,7 +86,8 @@ export function observe(id: Fingerprint, scope: Scope, time: EventTime, rank: nu
 }
 
 export function scopeOf(id: string, parent: string | null, cwd: string | null, branch: string | null): Scope {
-  return { session: parent ?? id, thread: parent === null ? null : id, cwd, branch };
+  const own = id.slice(0, MAX_KEPT_CHARACTERS);
+  return { session: parent?.slice(0, MAX_KEPT_CHARACTERS) ?? own, thread: parent === null ? null : own, cwd, branch };
 }
 
 /** Numbers equal things as they come, from 0. */

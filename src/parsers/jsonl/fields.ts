@@ -9,7 +9,7 @@ export type JsonObject = { readonly [key: string]: unknown };
 const NOTHING: JsonObject = Object.freeze({});
 const NO_ITEMS: readonly unknown[] = Object.freeze([]);
 /** Longer than any real id, name or path. */
-const MAX_KEPT_CHARACTERS = 4096;
+export const MAX_KEPT_CHARACTERS = 4096;
 /** Far above any context window, and low enough for sums to stay exact. */
 const MAX_COUNT = 10_000_000_000;
 const EARLIEST = Date.UTC(2020, 0, 1);
