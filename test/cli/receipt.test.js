@@ -94,6 +94,20 @@ test("each rate, tier, fee, stated cost and unpriced model has its own line", ()
     expect(page).toContain(text);
 });
 
+test("peak hours have their own line, by the UTC clock and not at weekends", () => {
+  const at = (timestamp) => ({ timestamp, model: "deepseek-flash", ...inputOf(1_000_000) });
+  // A Tuesday's last moment of peak and its first after, then a Saturday at a peak hour.
+  const times = ["2026-09-01T09:59:59Z", "2026-09-01T10:00:00Z", "2026-09-05T09:00:00Z"];
+  const machine = importCalls(machineAt(NOW), times.map(at));
+  const page = receipt(machine, "--month", "2026-09", "--timezone", "Asia/Tokyo");
+  expect(rowsUnder("Line items", page)).toEqual([
+    ["deepseek-flash", "Input", "2,000,000", "$0.15 / 1M", "$0.30"],
+    ["deepseek-flash, peak hours", "Input", "1,000,000", "$0.30 / 1M", "$0.30"],
+    ["**Total**", "", "", "", "**$0.60**"],
+  ]);
+  expect(rowsUnder("Rates used", page).at(-1)).toEqual(["deepseek-flash, peak hours", "2026-09-01", "$0.30"]);
+});
+
 test("a discount is a line of its own under the list rates, and leaves stated costs alone", () => {
   const calls = [call("08-01", inputOf(1_000_000)), call("08-02", { ...inputOf(1), cost: 5 })];
   const machine = importCalls(machineAt(NOW), calls);
