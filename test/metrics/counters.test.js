@@ -1,6 +1,7 @@
 // A counter must rise by new spend, and by nothing else.
 import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import Database from "better-sqlite3";
 import { expect, test } from "vitest";
 import { editorOf, row, usageExport } from "../support/cursor-files.js";
 import { writeFile } from "../support/machine.js";
@@ -22,11 +23,42 @@ function counted(options) {
   return { machine, log, file, spend, before: countersIn(exported(machine)) };
 }
 
-test("a purge moves only the gauges", () => {
-  const { machine, spend, before } = counted();
-  machine.json(["purge", "--period", "all", "--yes"]);
+test("a purge of part of a series moves only the gauges, even if the ledger is then built again", () => {
+  const { machine, log } = counted();
+  log.at("2026-09-15T09:00:00Z").reply(DOLLAR).save(machine.home);
+  const before = countersIn(exported(machine));
+  machine.json(["purge", "--until", "2026-09-15", "--yes"]);
   const samples = exported(machine);
   expect(countersIn(samples)).toEqual(before);
+  expect(valuesOf(samples, "spendlog_period_cost_usd")["all exact"]).toBe(2);
+  rmSync(join(machine.dataDir, "ledger.db"));
+  expect(allTime(machine).totals.cost).toBe(3);
+  expect(countersIn(exported(machine))).toEqual(before);
+});
+
+test("a purged project's names and amounts leave the file, and other series stay", () => {
+  const { machine, before } = counted();
+  const secret = haikuLog({ session: "secret", cwd: "/code/oldclient", start: "2026-09-10T09:00:00Z" });
+  secret.reply({ input: 123_457 }).reply({ input: 234_568 }).save(machine.home);
+  haikuLog({ session: "lone", cwd: "/code/oldclient", model: "oldmodel" }).reply({ input: 345_679 }).save(machine.home);
+  exported(machine);
+  const file = join(machine.dataDir, "counters.db");
+  const traces = () =>
+    ["oldclient", "oldmodel", "123457", "234568", "345679"].filter((text) => readFileSync(file).includes(text));
+  expect(traces()).toHaveLength(5);
+  machine.json(["purge", "--project", "oldclient", "--yes"]);
+  expect(traces()).toEqual([]);
+  const database = new Database(file);
+  expect(database.prepare("SELECT count(*), count(mark), count(amounts) FROM requests").raw().get()).toEqual([5, 2, 2]);
+  database.close();
+  expect(countersIn(exported(machine))).toEqual(before);
+});
+
+test("a series that a purge ends goes on from where it was if its labels return", () => {
+  const { machine, spend } = counted();
+  machine.json(["purge", "--period", "all", "--yes"]);
+  const samples = exported(machine);
+  expect(countersIn(samples)).toEqual({});
   expect(valuesOf(samples, "spendlog_period_cost_usd")["all exact"]).toBe(0);
   spend();
   expect(valuesOf(exported(machine), COST)).toEqual({ [SHOP]: 3 });

@@ -13,6 +13,8 @@ import { periodText, sectionSheet } from "../../render/views/parts.js";
 import { projectRows } from "../../reports/breakdowns.js";
 import { reportOf } from "../../reports/envelope.js";
 import { projectsMeant, scopeTest } from "../../reports/filter.js";
+import { purgeCounters } from "../../reports/metrics/counters.js";
+import { booksOf } from "../../reports/open-books.js";
 import { plainSpend } from "../../reports/spend.js";
 import type { Invocation } from "../invocation.js";
 import { say } from "../messages.js";
@@ -53,6 +55,7 @@ export async function run(invocation: Invocation<{ yes?: boolean }>): Promise<vo
       rmSync(join(settings.dataDir, MEMORY_FOLDER), { recursive: true, force: true });
       dropSnapshots(settings.dataDir);
       eraseCalls(trackedFile(settings.dataDir), (key) => isPurged(ledger, key));
+      purgeCounters(booksOf(ledger, books.host, settings, books.calendar));
     }
   }
   const text = totals.requests > 0 ? `Purged ${what}.` : "No spend matches.";

@@ -3,13 +3,14 @@
 // the labels that it has when first seen, and stays there.
 import { groupBy } from "../../core/collections.js";
 import { toDollars } from "../../core/money.js";
+import { ALL_TIME } from "../../core/period.js";
 import { type Tokens, totalTokens } from "../../core/tokens.js";
 import { type Amounts, CounterStore, type StoredSeries } from "../../ledger/counter-store.js";
 import { BUCKETS, type Bucket, DAY_MS } from "../../pricing/card.js";
-import type { Books } from "../books.js";
+import { type Books, NO_FILTER, ownOnly } from "../books.js";
 import { DIMENSIONS } from "../dimensions.js";
 import { type RequestSpend, singleRequests } from "../shares.js";
-import type { Spend } from "../spend.js";
+import { plainSpend, type Spend } from "../spend.js";
 import { totalsOf } from "../totals.js";
 
 export interface CounterRow {
@@ -52,9 +53,18 @@ function digestOf(spends: readonly Spend[]): string {
   return [requests, unpricedRequests, marks, ...BUCKETS.map((bucket) => tokens[bucket])].join();
 }
 
+function labelReader(books: Books): (spend: Spend) => string {
+  const [projectOf, modelOf] = [DIMENSIONS.project.keyOf(books), DIMENSIONS.model.keyOf(books)];
+  return (spend) => JSON.stringify([spend.usage.scope.source, projectOf(spend), modelOf(spend)]);
+}
+
+function overflowOf({ labels }: StoredSeries): string {
+  return JSON.stringify([JSON.parse(labels)[0], OTHER, OTHER]);
+}
+
 /** Adds what is new in `spends`, which must be all of this machine's, and gives the counters. */
 export function advanceCounters(books: Books, spends: readonly Spend[]): CounterRow[] {
-  const [projectOf, modelOf] = [DIMENSIONS.project.keyOf(books), DIMENSIONS.model.keyOf(books)];
+  const labelsOf = labelReader(books);
   const batches = groupBy(spends, ({ usage }) => `${usage.scope.source} ${Math.floor((usage.time ?? -1) / DAY_MS)}`);
   return CounterStore.update(books.ledger, (store) => {
     const digests = store.digests();
@@ -64,12 +74,28 @@ export function advanceCounters(books: Books, spends: readonly Spend[]): Counter
       const digest = digestOf(own);
       if (digests.get(name) === digest) continue;
       for (const [spend, amounts] of gainsOf(store, store.setBatch(name, digest), singleRequests(books, own))) {
-        const labels = JSON.stringify([spend.usage.scope.source, projectOf(spend), modelOf(spend)]);
-        addTo(gains, { labels, lastTime: spend.usage.time ?? 0, amounts });
+        addTo(gains, { labels: labelsOf(spend), lastTime: spend.usage.time ?? 0, amounts });
       }
     }
-    if (gains.size > 0) store.setSeries(admitted(store.series(), [...gains.values()], books.host.now()));
+    if (gains.size > 0) {
+      const all = [...admitted(store.series(), [...gains.values()], books.host.now())];
+      store.setSeries(all.map((each) => ({ ...each, amounts: plus(each.amounts, store.takeEnded(each.labels)) })));
+    }
     return store.series().map(rowOf);
+  });
+}
+
+/** For books opened after a purge. A series whose labels no request has any more ends, and the rest keep their sums. */
+export function purgeCounters(books: Books): void {
+  if (!CounterStore.exists(books.ledger)) return;
+  const inUse = new Set(plainSpend(books, ownOnly({ period: ALL_TIME, filter: NO_FILTER })).map(labelReader(books)));
+  const stays = (series: StoredSeries) => inUse.has(series.labels) || series.labels === overflowOf(series);
+  CounterStore.update(books.ledger, (store) => {
+    const all = store.series();
+    store.setSeries(all.filter(stays));
+    // The sums of one request would be that request's own amounts.
+    for (const series of all) if (!stays(series) && at(series.amounts, REQUESTS) > 1n) store.keepEnded(series);
+    store.erasePurged();
   });
 }
 
@@ -79,6 +105,7 @@ function* gainsOf(store: CounterStore, batch: number, spends: RequestSpend[]): G
   let credit = store.takeReplaced(batch).reduce<Amounts | undefined>((sum, each) => plus(each, sum), undefined);
   for (const spend of spends) {
     const [before, amounts, mark] = [store.request(spend.usage.key), amountsOf(spend), markOf(spend)];
+    if (before === "released") continue;
     const lackedPrice = at(before?.amounts, UNPRICED) > 0n && at(before?.amounts, COST) === 0n;
     const gain = beyond(amounts, before?.mark === mark && !lackedPrice ? amounts : (before?.amounts ?? credit));
     store.setRequest(spend.usage.key, batch, { mark, amounts: before ? plus(gain, before.amounts) : amounts });
@@ -101,7 +128,6 @@ function addTo(all: Map<string, StoredSeries>, { labels, lastTime, amounts }: St
 function admitted(before: readonly StoredSeries[], gains: StoredSeries[], now: number): Iterable<StoredSeries> {
   const all = new Map(before.map((series) => [series.labels, series]));
   const isActive = ({ lastTime }: StoredSeries) => lastTime > now - IDLE_MS;
-  const overflowOf = ({ labels }: StoredSeries) => JSON.stringify([JSON.parse(labels)[0], OTHER, OTHER]);
   const newcomers = gains.filter(({ labels }) => !all.has(labels));
   for (const gain of gains) if (all.has(gain.labels)) addTo(all, gain);
   const named = [...all.values()].filter((series) => series.labels !== overflowOf(series));
