@@ -38,8 +38,8 @@ export interface Standing {
   readonly period: ReportPeriod;
   readonly day: TimeSpan;
   readonly today: readonly SavedAmount[];
-  readonly session: readonly SavedAmount[];
-  /** Null until it has been worked out. */
+  /** This and `branch` are null until they have been worked out. */
+  readonly session: readonly SavedAmount[] | null;
   readonly branch: readonly SavedAmount[] | null;
   readonly budgets: readonly StandingBudget[];
   readonly limits: readonly (StatusLimit & { readonly until: number })[];
@@ -135,7 +135,10 @@ export function status(subject: Subject, gauges: Gauges, standing: Standing | nu
     session:
       subject.session === null
         ? null
-        : { id: subject.session, totals: standing && known(sum(standing.session, isOwn), news.lacking === "all") },
+        : {
+            id: subject.session,
+            totals: standing?.session ? known(sum(standing.session, isOwn), news.lacking === "all") : null,
+          },
     branch:
       subject.branch === null
         ? null

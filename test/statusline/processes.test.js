@@ -100,6 +100,27 @@ test("a long first scan goes on behind the line, and ends by itself", async () =
   expect(line()).toBe(FIRST);
 });
 
+test("with a large ledger, a new session or branch does not wait, and shows only what is also its own", async () => {
+  const desk = newDesk();
+  const { machine, repo, other, settledLine } = desk;
+  writeFile(repo.file(".spendlog.toml"), "[budgets]\ndaily = 20\nsession = 2");
+  machine.json(["today"]);
+  const ledger = new Database(join(machine.dataDir, "ledger.db"));
+  ledger.exec("CREATE TABLE padding AS SELECT zeroblob(5000000)");
+  ledger.close();
+  expect(await settledLine()).toBe(`${FIRST} · session budget 50%`);
+  const { node, open } = gate(desk);
+  const line = (fields) => started(desk, desk.input(fields), {}, node).printed;
+  const second = { session_id: "other", transcript_path: other.save(machine.home) };
+  expect(await line(second)).toBe("session … · today ≥$2.00 · cart ≥$4.00 · daily budget ≥10%");
+  repo.git(["switch", "-qc", "next"]);
+  expect(await line()).toBe("session ≥$1.00 · today ≥$2.00 · next … · session budget ≥50%");
+  // Another config may have other rates.
+  expect(await line({ cwd: machine.home })).toBe("session … · today …");
+  open();
+  expect(await settledLine()).toBe("session $1.00 · today $2.00 · next $0.00 · session budget 50%");
+});
+
 test("a crowd of lines starts one refresher for a session, and four in all", async () => {
   const desk = newDesk();
   const { node, open, pids } = gate(desk);

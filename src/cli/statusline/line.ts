@@ -41,7 +41,7 @@ async function currentStatus(host: Host, input: Input, flags: LineFlags): Promis
       seen = await review(order, host);
     }
   }
-  const found = status(order, input, seen.snapshot?.standing ?? null, seen.news, host.now());
+  const found = status(order, input, seen.snapshot?.standing ?? seen.borrowed ?? null, seen.news, host.now());
   return { ...found, error: found.behind ? (problem ?? seen.failure) : null };
 }
 

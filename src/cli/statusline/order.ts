@@ -10,10 +10,9 @@ import {
 } from "../../config/settings.js";
 import type { Host } from "../../core/host.js";
 import { branchOf, checkoutAround, realFolder } from "../../ledger/places/checkout.js";
-import { quickFingerprint } from "../../parsers/quick-fingerprint.js";
 import type { Subject } from "../../reports/status.js";
 import type { Input } from "./input.js";
-import { snapshotFolder } from "./snapshot.js";
+import { stemOf } from "./snapshot.js";
 
 /** One line's snapshot, and all that a refresher must be told to make it. */
 export interface Order extends Subject {
@@ -43,8 +42,7 @@ export async function orderOf(here: Host, input: Input, typed: SettingFlags): Pr
   const transcript = input.transcript?.endsWith(".jsonl") ? realPlace(resolve(host.cwd, input.transcript)) : null;
   // Prompts anywhere in one work tree share a snapshot, and so do those outside any.
   const place = checkout?.top ?? (session === null && files.length === 0 ? null : host.cwd);
-  const identity = JSON.stringify([session, transcript, place, branch, files, flags, process.argv[1]]);
-  const stem = join(snapshotFolder(dataDir), quickFingerprint(Buffer.from(identity).toString("latin1")));
+  const stem = stemOf(dataDir, [files, flags, process.argv[1]], [session, transcript, place, branch]);
   return {
     session,
     branch,

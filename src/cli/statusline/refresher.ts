@@ -45,7 +45,7 @@ class PutOff extends Error {
   }
 }
 
-/** `hasNothing` says that the line has no snapshot to show meanwhile. */
+/** `hasNothing` says that the line has no snapshot of its own to show meanwhile. */
 export async function refresh(here: Host, { order, hasNothing }: { order: Order; hasNothing: boolean }): Promise<void> {
   const { stem, dataDir } = order;
   if (!passClaim(stem, process.pid)) return;
@@ -164,7 +164,18 @@ class Refresher {
       const grounds = { env, files: this.files, ledger: { path, identity: identityOf(path) } };
       const isSlow = isLarge(ledger) || scanned === "long";
       const tariffs = saveTariffs(books.pricer, distinct(requests.map(({ service }) => service)), takenAt);
-      return { takenAt, grounds, standing, coverage, tariffs, rates: settings.rates, isEarly, isLarge: isSlow };
+      const takenFor = { session: order.session, branch: order.branch, project: order.project };
+      return {
+        takenFor,
+        takenAt,
+        grounds,
+        standing,
+        coverage,
+        tariffs,
+        rates: settings.rates,
+        isEarly,
+        isLarge: isSlow,
+      };
     } finally {
       ledger.releaseSnapshot();
     }

@@ -2,9 +2,9 @@
 
 import type { Host } from "../../core/host.js";
 import { isWithin } from "../../core/period.js";
-import { hasStrangers, type News } from "../../reports/status.js";
+import { hasStrangers, type News, type Standing } from "../../reports/status.js";
 import type { Order } from "./order.js";
-import { type Coverage, readSnapshot, type Snapshot } from "./snapshot.js";
+import { type Coverage, newestLike, readSnapshot, type Snapshot } from "./snapshot.js";
 import { areUnchanged, identityOf, listingOf, stampOf, statsOf, transcriptsOf } from "./stamps.js";
 
 /** More new bytes than this are left to a refresher. */
@@ -17,9 +17,13 @@ const REST_MS = 5000;
 const TRUST_MS = 10 * 60_000;
 const RENEW_MS = TRUST_MS / 2;
 
+const NOT_READ: News = { additions: [], lacking: "all" };
+
 export interface Review {
   /** Null when there is none that still holds. */
   readonly snapshot: Snapshot | null;
+  /** Without one, what another line's snapshot can tell this one. */
+  readonly borrowed?: Standing;
   readonly failure: string | null;
   readonly news: News;
   /** Whether to start a refresher, and to wait for it if it is quick. */
@@ -29,15 +33,43 @@ export interface Review {
 export async function review(order: Order, host: Host): Promise<Review> {
   const found = readSnapshot(order.stem);
   try {
-    if (found && !("failure" in found) && holds(found, host)) return await reviewOf(found, order, host.now());
+    if (holds(found, host)) return await reviewOf(found, order, host.now());
+    const like = found && "failure" in found ? undefined : newestLike(order.stem);
+    const other = like === undefined ? null : readSnapshot(like);
+    // With a small ledger, exact figures are only a moment away.
+    if (holds(other, host) && other.isLarge)
+      return {
+        snapshot: null,
+        borrowed: lentTo(order, other),
+        failure: null,
+        news: NOT_READ,
+        refresh: "behind the line",
+      };
   } catch {
     // It is JSON, but not a snapshot. A new one replaces it.
   }
   const { failure = null } = (found ?? {}) as { failure?: string };
-  return { snapshot: null, failure, news: { additions: [], lacking: "all" }, refresh: "first" };
+  return { snapshot: null, failure, news: NOT_READ, refresh: "first" };
 }
 
-function holds({ grounds, standing }: Snapshot, host: Host): boolean {
+/** The parts of another line's snapshot that are also this line's. */
+function lentTo({ session, branch, project }: Order, { standing, takenFor }: Snapshot): Standing {
+  const isSameSession = takenFor.session === session;
+  const isSameProject = project !== null && takenFor.project === project;
+  // A shell prompt shows other budgets than a session does.
+  const sharesBudgets = isSameProject && (takenFor.session === null) === (session === null);
+  return {
+    ...standing,
+    session: isSameSession ? standing.session : null,
+    branch: isSameProject && takenFor.branch === branch ? standing.branch : null,
+    budgets: standing.budgets.filter(({ window }) => sharesBudgets && (window !== null || isSameSession)),
+    limits: isSameSession ? standing.limits : [],
+  };
+}
+
+function holds(found: ReturnType<typeof readSnapshot>, host: Host): found is Snapshot {
+  if (!found || "failure" in found) return false;
+  const { grounds, standing } = found;
   return (
     isWithin(standing.day, host.now()) &&
     Object.entries(grounds.env).every(([name, value]) => (host.env[name] ?? null) === value) &&

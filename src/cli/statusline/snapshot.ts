@@ -1,11 +1,13 @@
 // A snapshot is what one status line needs of the ledger, in a small file. Any of them can be deleted at any time.
-import { readFileSync, rmSync } from "node:fs";
-import { join } from "node:path";
+import { readdirSync, readFileSync, rmSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
 import type { RateOverrides } from "../../config/rate-overrides.js";
+import { leastBy } from "../../core/collections.js";
 import type { UsageEvent } from "../../core/events.js";
+import { quickFingerprint } from "../../parsers/quick-fingerprint.js";
 import type { Checkpoint } from "../../parsers/source.js";
-import type { Standing } from "../../reports/status.js";
-import type { Stamps } from "./stamps.js";
+import type { Standing, Subject } from "../../reports/status.js";
+import { type Stamps, statsOf } from "./stamps.js";
 import type { SavedTariffs } from "./tariffs.js";
 
 /** What a snapshot was worked out from, besides logs. A change to any of it makes the snapshot void. */
@@ -44,6 +46,7 @@ export interface Coverage {
 }
 
 export interface Snapshot {
+  readonly takenFor: Subject & { readonly project: string | null };
   readonly takenAt: number;
   readonly grounds: Grounds;
   readonly standing: Standing;
@@ -61,12 +64,30 @@ export interface Failure {
   readonly failure: string;
 }
 
-export function snapshotFolder(dataDir: string): string {
+const EXTENSION = ".json";
+
+function snapshotFolder(dataDir: string): string {
   return join(dataDir, "statusline");
 }
 
+/** Snapshots made under the same `settings` price alike, and their names start alike. */
+export function stemOf(dataDir: string, settings: readonly unknown[], subject: readonly unknown[]): string {
+  const hash = (parts: readonly unknown[]) => quickFingerprint(Buffer.from(JSON.stringify(parts)).toString("latin1"));
+  return join(snapshotFolder(dataDir), `${hash(settings)}-${hash(subject)}`);
+}
+
 export function snapshotFile(stem: string): string {
-  return `${stem}.json`;
+  return stem + EXTENSION;
+}
+
+/** The stem of the newest snapshot made under the same settings. */
+export function newestLike(stem: string): string | undefined {
+  const [folder, start] = [dirname(stem), basename(stem).replace(/-.*/, "")];
+  const names = statsOf(folder) ? readdirSync(folder) : [];
+  const paths = names
+    .filter((name) => name.startsWith(start) && name.endsWith(EXTENSION))
+    .map((name) => join(folder, name));
+  return leastBy(paths, (path) => -(statsOf(path)?.mtimeMs ?? 0))?.slice(0, -EXTENSION.length);
 }
 
 /** Null when it is missing or is not JSON. */
