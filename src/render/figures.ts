@@ -83,3 +83,8 @@ export function shortIds(ids: readonly string[]): (id: string) => string {
   );
   return (id) => (/\d{4}-\d\d-\d\d/.test(id) ? id : (short.get(id) ?? id));
 }
+
+/** For a share that the user set, such as a discount. */
+export function exactPercent(share: number): string {
+  return `${Number((share * 100).toFixed(4))}%`;
+}

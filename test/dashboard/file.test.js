@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { machineAt, spied } from "../support/observe.js";
+import { machineAt, spied, userConfig } from "../support/observe.js";
 import { busyMachine, DOLLAR, haikuLog, NOW } from "../support/spending.js";
 
 function exported(machine, ...flags) {
@@ -19,6 +19,22 @@ test("the file holds nothing outside the period and filters that it was made wit
   expect(exported(machine, "--project", "shop").json).not.toMatch(/\bapi\b|yesterday|opus/);
   const july = exported(machine, "--since", "2026-06-15", "--until", "2026-08-15").data;
   expect(july.periods.map(({ name }) => name)).toEqual(["2026-06-15 to 2026-08-15", "July 2026"]);
+});
+
+test("a waterfall says when the file holds only a part of its session", () => {
+  const machine = machineAt(NOW);
+  const log = haikuLog({ start: "2026-09-15T09:00:00Z" }).reply(DOLLAR).reply(DOLLAR);
+  log.at("2026-09-16T09:00:00Z").reply(DOLLAR).save(machine.home);
+  const summary = (...flags) => exported(machine, ...flags).data.waterfalls[0].summary;
+  expect(summary("--period", "today")).toMatch(/\$1\.00 .* only a part: this file leaves out 2 requests/);
+  expect(summary()).not.toContain("only a part");
+});
+
+test("the page names a discount, which its reader cannot look up", () => {
+  const machine = busyMachine();
+  expect(exported(machine).json).not.toContain("discount");
+  userConfig(machine, "[rates]\ndiscount = 0.125");
+  expect(exported(machine).data.notes).toContain("A discount of 12.5% has come off those rates.");
 });
 
 test("a long session's last turns are summed, and no prompt is in the file", () => {

@@ -3,7 +3,7 @@ import { counted } from "../../core/words.js";
 import type { Cut } from "../../reports/dashboard/cut.js";
 import type { Dashboard, DashboardPeriod } from "../../reports/dashboard/dashboard.js";
 import { UNDATED } from "../../reports/dimensions.js";
-import { cost, localTime } from "../figures.js";
+import { cost, exactPercent, localTime } from "../figures.js";
 import { escapedHtml, htmlPage } from "../html.js";
 import { escapedCharacter, plainText } from "../plain-text.js";
 import { filterText } from "../views/filter-text.js";
@@ -47,7 +47,7 @@ function hasSpend({ sessionCount }: Cut): boolean {
 }
 
 function pageDataOf(report: Dashboard, calendar: Calendar, notices: readonly string[]): PageData {
-  const { periods, projects, otherProjects } = report;
+  const { periods, projects, otherProjects, discount } = report;
   const only = filterText(report.filter);
   const isBounded = report.period.label !== "all";
   const recent = periods.find(({ period, whole }) => period.label === "30d" && hasSpend(whole));
@@ -57,6 +57,7 @@ function pageDataOf(report: Dashboard, calendar: Calendar, notices: readonly str
     notices: [...notices, ...(only ? [`Only ${only}.`] : []), ...(isEmpty ? report.warnings : [])],
     notes: [
       "Costs are at API rates. On a subscription they are value used, not a bill.",
+      ...(discount > 0 ? [`A discount of ${exactPercent(discount)} has come off those rates.`] : []),
       "≥ is a lower bound, ~ rests on an assumption, and unpriced requests add nothing: see `spendlog evidence`.",
       "Each cost is rounded to the cent on its own.",
       ...(otherProjects > 0

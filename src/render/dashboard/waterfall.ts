@@ -54,7 +54,7 @@ function stepsOf({ turns, requests, cost: total }: Waterfall, calendar: Calendar
 }
 
 export function waterfallOf(session: Waterfall, calendar: Calendar): WaterfallPage {
-  const { id, source, project, turns, requests, models } = session;
+  const { id, source, project, turns, requests, requestsLeftOut, models } = session;
   return {
     session: sessionKey(source, id),
     summary: joined(
@@ -63,6 +63,7 @@ export function waterfallOf(session: Waterfall, calendar: Calendar): WaterfallPa
       `${cost(session)} on ${listed(models, 3)}`,
       `${counted(turns.length, "turn")}, ${counted(requests, "request")}`,
       unpricedText(session),
+      requestsLeftOut > 0 && `only a part: this file leaves out ${counted(requestsLeftOut, "request")}`,
       `${localTime(session.startedAt, calendar)} to ${localTime(session.endedAt, calendar)}`,
     ),
     steps: stepsOf(session, calendar),

@@ -5,7 +5,7 @@ import { counted, withCommas } from "../../core/words.js";
 import type { ItemizedReceipt, ReceiptLine } from "../../reports/itemized-receipt.js";
 import type { Metered, RatesUsed, UnratedLine } from "../../reports/line-items.js";
 import { type Block, type ColumnOf, quiet, tableOf } from "../document.js";
-import { cost, dollars, localDay, NONE } from "../figures.js";
+import { cost, dollars, exactPercent, localDay, NONE } from "../figures.js";
 import { filterText } from "./filter-text.js";
 
 const ITEMS: Readonly<Record<Metered, string>> = {
@@ -97,8 +97,7 @@ function nameOf({ model, terms }: RatesUsed): string {
 function lineBlocks(receipt: ItemizedReceipt, rates: readonly RatesUsed[], calendar: Calendar): Block[] {
   const namesakes = groupBy(rates, nameOf);
   const cellsOf = (line: ReceiptLine): [model: string, item: string, quantity: string, rate: string] => {
-    if (line.kind === "discount")
-      return ["All of the above", "Discount", "", `${Number((line.share * 100).toFixed(4))}%`];
+    if (line.kind === "discount") return ["All of the above", "Discount", "", exactPercent(line.share)];
     if (line.kind !== "metered") {
       const [item, rate] = UNRATED[line.kind];
       const tokens = line.kind === "unpriced" ? ` (${counted(line.tokens, "token")})` : "";

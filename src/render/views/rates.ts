@@ -2,7 +2,7 @@ import { counted, listed } from "../../core/words.js";
 import type { RefreshResult } from "../../pricing/refresh.js";
 import type { ModelRates, RatePeriod, RateRow, RatesReport, RatesWithCliff } from "../../reports/rates.js";
 import { type Block, type ColumnOf, type Sheet, tableOf, type View } from "../document.js";
-import { compact, NONE, percent } from "../figures.js";
+import { compact, exactPercent, NONE, percent } from "../figures.js";
 
 const TITLES = {
   input: "Input",
@@ -30,7 +30,7 @@ export function ratesView(report: RatesReport): View {
   const { card, discount, aliases, sources } = report;
   const aside = `US dollars per million tokens · ${card.origin} card, checked ${card.checked}`;
   const notes = [
-    ...(discount > 0 ? [`Your discount of ${Number((discount * 100).toFixed(4))}% comes off these rates.`] : []),
+    ...(discount > 0 ? [`Your discount of ${exactPercent(discount)} comes off these rates.`] : []),
     ...aliases.map(({ name, model }) => `${name} is priced as ${model}.`),
     `Sources: ${sources.map(({ title, date }) => (date ? `${title} (${date})` : title)).join("; ")}.`,
   ];

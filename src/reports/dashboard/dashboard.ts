@@ -30,12 +30,16 @@ export interface DashboardPeriod extends TimeAxis {
 
 export interface Waterfall extends SessionRow {
   readonly turns: readonly Turn[];
+  /** Those of the session that the file's own period and filters leave out. */
+  readonly requestsLeftOut: number;
 }
 
 /** Every choice that the page offers, worked out beforehand, so that the page adds nothing up. */
 export interface Dashboard extends Report {
   readonly madeAt: string;
   readonly filter: Filter;
+  /** The share that has come off every rate. */
+  readonly discount: number;
   /** Both costliest first. */
   readonly models: readonly string[];
   readonly projects: readonly string[];
@@ -65,6 +69,7 @@ export async function dashboard(books: Books, query: Query): Promise<Dashboard> 
   return reportOf(books, query.period, all.plain, {
     madeAt: isoTime(books.host.now()),
     filter: query.filter,
+    discount: books.pricer.discount,
     models: modelRows(books, all.plain).map(({ key }) => key),
     projects,
     otherProjects: ranked.length - projects.length,
@@ -89,6 +94,8 @@ function waterfallsOf(books: Books, periods: readonly DashboardPeriod[], spends:
     .map((key) => {
       const own = singleRequests(books, bySession.get(key) ?? []);
       const scopes = books.usage.scopes.ofSameSessions(distinct(own.map(({ usage }) => usage.scope)));
-      return { ...(sessionRows(books, own)[0] as SessionRow), turns: sessionTurns(books, scopes, own).turns };
+      const row = sessionRows(books, own)[0] as SessionRow;
+      const all = books.usage.requestsIn(scopes).reduce((sum, { requests }) => sum + requests, 0);
+      return { ...row, turns: sessionTurns(books, scopes, own).turns, requestsLeftOut: all - row.requests };
     });
 }

@@ -24,7 +24,7 @@ export function waterfallPanel(row: Row, waterfall: WaterfallPage | undefined): 
     waterfall.summary,
     scroller("Turns and steps", table("figures", COLUMNS, waterfall.steps.map(lineOf))),
     sentence(
-      "The session is not cut to the period or project chosen above. " +
+      "The choices above do not cut the session. " +
         "A turn's cost includes the steps under it. Pauses between turns are left out.",
     ),
   );
