@@ -266,6 +266,16 @@ test("a repair that is killed is finished by the next run", LONG, async () => {
   });
 });
 
+test("with every log still there, nothing is said to be lost", async () => {
+  const machine = newMachine();
+  saveSessions(machine, 2);
+  await reportOn(machine);
+  for (const tree of ["requests", "sqlite_autoindex_requests_1", "tools"]) destroy(machine, tree);
+  const warnings = [expect.stringContaining("No spend was lost")];
+  overwrite(ledgerOf(machine), 0, garbage(100));
+  expect(await reportOn(machine)).toMatchObject({ totals: { cost: 6 }, warnings });
+});
+
 test("a garbled lock file is no damage to the ledger", async () => {
   const { machine } = halfGone();
   writeFileSync(`${ledgerOf(machine)}.lock`, garbage(5000));

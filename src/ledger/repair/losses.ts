@@ -1,3 +1,4 @@
+import { distinct } from "../../core/collections.js";
 import { counted } from "../../core/words.js";
 import type { Ledger } from "../ledger.js";
 import type { Salvage } from "./salvage.js";
@@ -8,15 +9,22 @@ const BY_ORIGIN = {
   logged: " whose logs are gone",
 };
 
-/** What else a table's damage costs, once the logs have been read again. */
+/** What else a table's damage costs, whichever logs remain. */
 const BY_TABLE: Readonly<Record<string, string>> = {
   purged: "The list of what was purged is damaged, so purged spend may return: purge it again if it does.",
-  tools: "Tool calls whose logs are gone may be lost, which changes waste and the cost of commits but no total.",
-  activities:
-    "Prompts and commits whose logs are gone may be lost, which changes waste and the cost of commits but no total.",
   observations: "Import any Cursor exports and Aider files again.",
-  readings: "A later fork of a Codex session whose log is gone may count its parent's requests again.",
   published: "The record of past pushes is damaged. Run `spendlog push`.",
+};
+
+const LOST_ACTIVITY =
+  "Activity whose logs are gone may be lost, which changes waste and the cost of commits but no total.";
+/** And what it costs when some are gone. */
+const WITHOUT_LOGS: Readonly<Record<string, string>> = {
+  tools: LOST_ACTIVITY,
+  activities: LOST_ACTIVITY,
+  readings: "A later fork of a Codex session whose log is gone may count its parent's requests again.",
+  aliases: "A copy of a request whose log is gone may be counted again.",
+  final_outputs: "A subagent whose parent's log is gone may show too little output.",
 };
 
 /** Compares the rebuilt ledger with what the damaged one listed. */
@@ -43,13 +51,17 @@ export function lossesOf(ledger: Ledger, { brokenTables, listsAllRequests, lostC
     `place ${guessed("places")} AND place IN (SELECT id FROM places WHERE basis != 'seen')`,
     "thread IN (SELECT id FROM threads WHERE source = 'unknown')",
   );
-  return [
+  const unread = "SELECT 1 FROM logs WHERE parser_version = 0 AND path != 'reconciled'";
+  const hasAllLogs = !brokenTables.has("logs") && !brokenTables.has("observations") && !ledger.sql(unread).get();
+  const sentences = [
     ...lost.map(([origin, count]) => `Lost: ${counted(count, "request")}${BY_ORIGIN[origin]}.`),
     !listsAllRequests &&
+      !hasAllLogs &&
       `An unknown number of ${lost.length > 0 ? "other " : ""}requests may be lost: those that were imported or pulled, or whose logs are gone.`,
     lostCommits && "The last changes before it may be lost: repeat any recent import, pull or purge.",
     untiered && `The price of ${counted(untiered, "request")} is now estimated or unknown.`,
     unplaced && `The project, branch or session of ${counted(unplaced, "request")} may be lost.`,
-    ...[...brokenTables].map((table) => BY_TABLE[table]),
-  ].filter((sentence) => typeof sentence === "string");
+    ...[...brokenTables].map((table) => BY_TABLE[table] ?? (!hasAllLogs && WITHOUT_LOGS[table])),
+  ];
+  return distinct(sentences.filter((sentence) => typeof sentence === "string"));
 }
