@@ -61,6 +61,11 @@ export class Invocation<Own = object> {
     return this.sitting.hold(async () => (await run(this)) ?? EXIT.fine);
   }
 
+  /** For a command that reads its input once or streams its output: damage is looked for before it starts. */
+  cannotStartAgain(): void {
+    this.sitting.onceOnly = (notices) => say(...notices.map((notice) => `warning: ${notice}`));
+  }
+
   settings(): Promise<Settings> {
     return loadSettings(this.host, this.flags.demo ? null : platformFolders(this.host), this.flags);
   }

@@ -29,15 +29,4 @@ process.stdout.on("error", (error) => {
 });
 process.stderr.on("error", () => {});
 
-/** These read their input once, or stream their output. Another use of such a word only costs a check. */
-const ONCE_ONLY = ["import", "pull", "purge", "events"];
-
-async function run(args: readonly string[]): Promise<void> {
-  if (args.some((word) => ONCE_ONLY.includes(word))) {
-    const { Sitting } = await import("../reports/sitting.js");
-    Sitting.onceOnly = (notices) => say(...notices.map((notice) => `warning: ${notice}`));
-  }
-  await runProgram(args);
-}
-
-run(process.argv.slice(2)).catch(fail);
+runProgram(process.argv.slice(2)).catch(fail);

@@ -1,7 +1,7 @@
 /** What can be wrong with a log. Each meaning is followed by a count. */
 export const DIAGNOSTICS = {
   "bad-line": {
-    meaning: "Lines skipped because they are not JSON",
+    meaning: "Lines skipped because they are not JSON, or hold over 5 million values",
     fix: "A crash can tear a line. Only the request on that line, if any, is lost.",
   },
   "long-line": {

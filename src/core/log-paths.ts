@@ -3,7 +3,7 @@
 /** One spelling for comparison: forward slashes, none at the end, and no letter case on Windows. */
 export function comparablePath(path: string): string {
   const windows = /^(?:[A-Za-z]:(?:[\\/]|$)|\\\\)/.test(path);
-  return (windows ? path.replaceAll("\\", "/").toLowerCase() : path).replace(/\/+$/, "");
+  return (windows ? path.replaceAll("\\", "/").toLowerCase() : path).replace(/(?<!\/)\/+$/, "");
 }
 
 /** The path below the folder, with forward slashes: "" for the folder itself, null outside it. */
@@ -18,6 +18,11 @@ export function pathWithin(folder: string, path: string): string | null {
 /** The path, then each folder above it, short of the root. */
 export function pathAndAncestors(path: string): string[] {
   const line: string[] = [];
-  for (let at = path.replace(/[\\/]+$/, ""); /[\\/]/.test(at); at = at.replace(/[\\/]+[^\\/]*$/, "")) line.push(at);
+  for (
+    let at = path.replace(/(?<![\\/])[\\/]+$/, "");
+    /[\\/]/.test(at);
+    at = at.replace(/(?<![\\/])[\\/]+[^\\/]*$/, "")
+  )
+    line.push(at);
   return line.length > 0 ? line : [path];
 }

@@ -42,6 +42,11 @@ export class LedgerAccess {
     }
   }
 
+  /** The open ledger, while it is still the file in the folder. Another process's repair puts a new one there. */
+  current(): Ledger | null {
+    return !this.unwritable && this.identity === identityOf(this.path) ? this.ledger : null;
+  }
+
   /** Damage can show as any error, such as a row that names a missing one. */
   faultOf(error: unknown): unknown {
     const worded = ledgerError(this.path, error);
@@ -86,7 +91,9 @@ export class LedgerAccess {
     try {
       // It has content only while another process writes, or after one was killed.
       if (sizeOf(`${path}-wal`) > 0) (await import("./repair/write-ahead-log.js")).assertReplayable(path);
-      return Ledger.open(this.dataDir, undefined, () => rereading.observer?.waiting?.());
+      const ledger = Ledger.open(this.dataDir, undefined, () => rereading.observer?.waiting?.());
+      this.identity ??= identityOf(path);
+      return ledger;
     } catch (error) {
       if (this.identity === undefined || identityOf(path) === this.identity) throw error;
       throw replacement(path);

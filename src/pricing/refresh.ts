@@ -130,7 +130,7 @@ function save(dataDir: string, updates: CardUpdates): void {
   try {
     mkdirSync(dataDir, { recursive: true, mode: 0o700 });
     started = true;
-    writeFileSync(draft, serializeUpdates(updates), { flush: true });
+    writeFileSync(draft, serializeUpdates(updates), { flush: true, mode: 0o600 });
     renameSync(draft, file);
   } catch (error) {
     if (started) rmSync(draft, { force: true });

@@ -40,10 +40,10 @@ export function sourceNamed(typed: string, where: string): string {
 /** One use of the ledger, from its opening to its close. */
 export class Sitting {
   /**
-   * Set by a process whose work cannot start again half-way, and which may print none of a report's
+   * Set for work that cannot start again half-way, and which may print none of a report's
    * warnings. The whole ledger is then checked first, and this is given what there is to say of it.
    */
-  static onceOnly: ((notices: readonly string[]) => void) | null = null;
+  onceOnly: ((notices: readonly string[]) => void) | null = null;
   private access: LedgerAccess | null = null;
   private connection: Connection | null = null;
 
@@ -60,7 +60,7 @@ export class Sitting {
           return await work();
         } catch (error) {
           const fault = this.access ? this.access.faultOf(error) : error;
-          if (Sitting.onceOnly || !this.access?.getsPast(fault, false)) throw fault;
+          if (this.onceOnly || !this.access?.getsPast(fault, false)) throw fault;
         } finally {
           await this.leave();
         }
@@ -72,7 +72,7 @@ export class Sitting {
 
   private async leave(): Promise<void> {
     const { access, connection } = this;
-    Sitting.onceOnly?.([...(access?.ledger?.notices ?? [])]);
+    this.onceOnly?.([...(access?.ledger?.notices ?? [])]);
     access?.close();
     this.connection = null;
     await connection?.close();
@@ -97,11 +97,11 @@ export class Sitting {
     const { dataDir, paths } = settings;
     this.access ??= new LedgerAccess(dataDir);
     return this.access.open({ host, observer, paths }, async (ledger) => {
-      if (Sitting.onceOnly) assertSound(ledger, "quick");
+      if (this.onceOnly) assertSound(ledger, "quick");
       const scanned = await scan(ledger, host, observer, paths);
       ledger.holdSnapshot();
       const books = booksOf(ledger, host, settings, calendar);
-      const notices = Sitting.onceOnly ? [] : ledger.notices;
+      const notices = this.onceOnly ? [] : ledger.notices;
       for (const warning of [...notices, ...scanWarnings(books, scanned)]) books.warnings.add(warning);
       return { books, scan: scanned };
     });

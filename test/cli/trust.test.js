@@ -125,7 +125,7 @@ test("rates refresh prices later requests anew, keeps past prices, and keeps the
 
 test("a source that is not in use is no fault, but a path that leads nowhere is", () => {
   const machine = newMachine();
-  expect(machine.json(["report"]).warnings).toEqual([expect.stringContaining("`spendlog doctor` shows where")]);
+  expect(machine.json(["report"]).warnings.at(-1)).toContain("`spendlog doctor` shows how to name other places");
   const warned = () =>
     machine.json(["doctor"]).checks.filter(({ name, status }) => status === "warn" && name !== "Rate card");
   expect(warned()).toMatchObject([{ name: "Ledger" }]);

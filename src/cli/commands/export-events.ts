@@ -6,6 +6,7 @@ import { deliver } from "../destination.js";
 import type { Invocation } from "../invocation.js";
 
 export async function run(invocation: Invocation<{ output?: string }>): Promise<void> {
+  invocation.cannotStartAgain();
   const { output, format = /\.csv$/i.test(output ?? "") ? "csv" : "ndjson" } = invocation.flags;
   const { books, query } = await invocation.open("all");
   async function* pieces(): AsyncGenerator<string> {

@@ -9,6 +9,7 @@ import { type Collector, collectorAt } from "../otlp-collector.js";
 import { send } from "../otlp-sender.js";
 
 export async function run(invocation: Invocation<{ output?: string; endpoint?: string }>): Promise<void> {
+  invocation.cannotStartAgain();
   const { output, endpoint, demo } = invocation.flags;
   const collector = endpoint === undefined ? null : collectorAt(endpoint, invocation.host.env);
   const { books, query } = await invocation.open();

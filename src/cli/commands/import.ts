@@ -21,6 +21,7 @@ interface Imported extends Omit<ImportCounts, "diagnostics"> {
 }
 
 export async function run(invocation: Invocation): Promise<void> {
+  invocation.cannotStartAgain();
   const { host, args } = invocation;
   if (args.indexOf("-") !== args.lastIndexOf("-"))
     throw new UserError("The input can be read only once.", "Give - once. Nothing was imported.");

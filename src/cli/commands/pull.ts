@@ -9,6 +9,7 @@ import { say } from "../messages.js";
 import { dropSnapshots } from "../statusline/snapshot.js";
 
 export async function run(invocation: Invocation<{ remote?: string }>): Promise<void> {
+  invocation.cannotStartAgain();
   const { host, flags } = invocation;
   const checkout = requireCheckout(host);
   const remote = await TeamRemote.open(checkout, host, flags.remote, "pull");

@@ -21,6 +21,7 @@ import { say } from "../messages.js";
 import { dropSnapshots } from "../statusline/snapshot.js";
 
 export async function run(invocation: Invocation<{ yes?: boolean }>): Promise<void> {
+  invocation.cannotStartAgain();
   const { period, since, until, project = [], source, yes } = invocation.flags;
   if (!(period ?? since ?? until ?? project[0] ?? source)) {
     throw new UserError(

@@ -1,7 +1,8 @@
 import type { Settings } from "../../config/settings.js";
 import type { Calendar } from "../../core/calendar.js";
-import { Ledger, ledgerError } from "../../ledger/ledger.js";
-import { type ScanObserver, scan } from "../../ledger/scan/scan.js";
+import { LedgerAccess } from "../../ledger/access.js";
+import type { Ledger } from "../../ledger/ledger.js";
+import { type Scan, type ScanObserver, scan } from "../../ledger/scan/scan.js";
 import type { Books, Query } from "../../reports/books.js";
 import { booksOf, calendarFor, scanWarnings } from "../../reports/open-books.js";
 import { queryOf } from "../../reports/sitting.js";
@@ -27,7 +28,8 @@ export interface Visit extends Omit<Opened, "query"> {
 /** Opens the books again and again. Between visits it holds no lock and no snapshot. */
 export class Bookkeeper {
   private readonly invocation: Invocation;
-  private ledger: Ledger | null = null;
+  private access: LedgerAccess | null = null;
+  private openings = 0;
   private demo: Books | null = null;
   /** A bad line is met once, and its warning must outlast that visit. */
   private skipped: number;
@@ -46,23 +48,41 @@ export class Bookkeeper {
     const settings = await this.invocation.settings();
     const calendar = calendarFor(settings, host);
     if (flags.demo) return work(this.visitOf(await this.demoBooks(settings, calendar), null, ""));
-    this.ledger ??= Ledger.open(settings.dataDir);
-    const { ledger } = this;
-    try {
-      const scanned = await scan(ledger, host, this.observer, settings.paths);
-      this.skipped += scanned.skipped;
-      ledger.holdSnapshot();
-      const books = booksOf(ledger, host, settings, calendar);
-      for (const warning of scanWarnings(books, { ...scanned, skipped: this.skipped })) books.warnings.add(warning);
-      const ownWrites = ledger.sql("SELECT total_changes()").pluck().get();
-      const state = [ledger.dataVersion(), ownWrites, settings, [...books.warnings]];
-      const stamp = JSON.stringify(state, (_, value) => (typeof value === "bigint" ? String(value) : value));
-      return await work(this.visitOf(books, scanned, stamp));
-    } catch (error) {
-      throw ledgerError(ledger.path ?? "", error);
-    } finally {
-      ledger.releaseSnapshot();
+    this.access ??= new LedgerAccess(settings.dataDir);
+    const { access } = this;
+    for (;;) {
+      let isScanned = false;
+      try {
+        const { ledger, scanned } = await this.scanned(access, settings);
+        isScanned = true;
+        this.skipped += scanned.skipped;
+        ledger.holdSnapshot();
+        const books = booksOf(ledger, host, settings, calendar);
+        const warnings = [...ledger.notices, ...scanWarnings(books, { ...scanned, skipped: this.skipped })];
+        for (const warning of warnings) books.warnings.add(warning);
+        const ownWrites = ledger.sql("SELECT total_changes()").pluck().get();
+        const state = [this.openings, ledger.dataVersion(), ownWrites, settings, [...books.warnings]];
+        const stamp = JSON.stringify(state, (_, value) => (typeof value === "bigint" ? String(value) : value));
+        const result = await work(this.visitOf(books, scanned, stamp));
+        ledger.releaseSnapshot();
+        return result;
+      } catch (error) {
+        const fault = access.faultOf(error);
+        access.close();
+        if (!access.getsPast(fault, !isScanned)) throw fault;
+      }
     }
+  }
+
+  private scanned(access: LedgerAccess, { paths }: Settings): Promise<{ ledger: Ledger; scanned: Scan }> {
+    const rereading = { host: this.invocation.host, observer: this.observer, paths };
+    const read = async (ledger: Ledger) => ({
+      ledger,
+      scanned: await scan(ledger, rereading.host, this.observer, paths),
+    });
+    const open = access.current();
+    if (!open) this.openings++;
+    return open ? read(open) : access.open(rereading, read);
   }
 
   private async demoBooks(settings: Settings, calendar: Calendar): Promise<Books> {
