@@ -4,6 +4,7 @@ import { UserError } from "../core/user-error.js";
 import { compileOnlyHotCode } from "../ledger/scan/compiler-flags.js";
 import type { Scan } from "../ledger/scan/scan.js";
 import type { View } from "../render/document.js";
+import { exactPercent } from "../render/figures.js";
 import type { Books, Query } from "../reports/books.js";
 import type { Report } from "../reports/envelope.js";
 import { calendarFor } from "../reports/open-books.js";
@@ -37,6 +38,7 @@ export class Invocation<Own = object> {
   readonly host: Host;
   readonly format: Format;
   private readonly sitting: Sitting;
+  private discount = 0;
 
   constructor(
     readonly args: readonly string[],
@@ -77,6 +79,12 @@ export class Invocation<Own = object> {
 
   /** Checks the flags, then scans for new log data, or opens the server's books in their place. */
   async open(defaultPeriod = "30d", server = this.flags.ledger ?? null): Promise<Opened> {
+    const opened = await this.opened(defaultPeriod, server);
+    this.discount = opened.books.pricer.discount;
+    return opened;
+  }
+
+  private async opened(defaultPeriod: string, server: string | null): Promise<Opened> {
     const settings = await this.settings();
     const calendar = calendarFor(settings, this.host);
     const query = queryOf(this.flags, defaultPeriod, calendar, this.host);
@@ -94,7 +102,8 @@ export class Invocation<Own = object> {
   async show<Data extends Pick<Report, "warnings">>(data: Data, view: (data: Data) => View): Promise<void> {
     const { demo, color } = this.flags;
     const shown = demo ? { ...data, warnings: [DEMO_NOTICE, ...data.warnings] } : data;
-    await print(shown, () => (demo ? markedAsDemo(view(data)) : view(data)), this.format, color);
+    const page = () => withDiscountNote(demo ? markedAsDemo(view(data)) : view(data), this.discount);
+    await print(shown, page, this.format, color);
     // A page says so itself.
     const { warnings } = this.format === "table" || this.format === "markdown" ? data : shown;
     say(...warnings.map((warning) => `warning: ${warning}`));
@@ -104,6 +113,13 @@ export class Invocation<Own = object> {
   warn(warnings: readonly string[]): void {
     say(...[...(this.flags.demo ? [DEMO_NOTICE] : []), ...warnings].map((warning) => `warning: ${warning}`));
   }
+}
+
+/** Its costs would otherwise pass for list prices. */
+function withDiscountNote(view: View, discount: number): View {
+  if (discount === 0) return view;
+  const text = `A discount of ${exactPercent(discount)} has come off every rate.`;
+  return { ...view, blocks: () => [...view.blocks(), { kind: "notes", notes: [text] }] };
 }
 
 function markedAsDemo(view: View): View {

@@ -155,7 +155,8 @@ export function demoDisk(repositories: readonly DemoRepository[]): Disk {
   const of = ({ top }: Checkout) => around(top) as DemoRepository;
   return {
     exists: (folder) => around(folder) !== undefined,
-    checkoutAround: (folder) => around(folder)?.checkout ?? null,
+    // Any word would pass for a folder below the current one.
+    checkoutAround: (folder) => repositories.find(({ checkout }) => checkout.top === folder)?.checkout ?? null,
     remotes: (checkout) => [of(checkout).remote],
     open: of,
     save() {},

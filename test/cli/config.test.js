@@ -90,3 +90,11 @@ test("init writes at the repository's root, changes nothing, and never overwrite
   });
   expect(readFileSync(path, "utf8")).toBe(uncommented);
 });
+
+test("a page says that a discount has come off its costs", () => {
+  const machine = busyMachine();
+  expect(machine.run(["daily"]).stdout).not.toContain("discount");
+  writeFile(join(machine.home, ".spendlog.toml"), "[rates]\ndiscount = 0.1\n");
+  // $4.70 less a tenth.
+  expect(machine.run(["daily"]).stdout).toMatch(/\$4\.23.*A discount of 10% has come off every rate/s);
+});

@@ -72,3 +72,9 @@ test.each([
     ]),
   );
 });
+
+test("a word that names no project matches none", () => {
+  const { totals, warnings } = machineAt(NOW).json(["projects", "--demo", "--project", "nope"]);
+  expect(totals.requests).toBe(0);
+  expect(warnings).toContainEqual(expect.stringContaining('No project is called "nope"'));
+});

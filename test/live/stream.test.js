@@ -1,6 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { appendFileSync } from "node:fs";
+import { appendFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { BIN } from "../support/machine.js";
 import { machineAt } from "../support/observe.js";
@@ -40,6 +41,17 @@ test("it prints today's requests, then each new one once, however often the logs
   expect((await lines(3))[2]).toMatch(/^2026-09-16 11:00:00 +\$1\.00 .* first {2}shop$/);
   log.fork("second").reply({ input: 500_000, output: 0 }).save(machine.home);
   expect((await lines(4))[3]).toMatch(/\$0\.50 .* second {2}shop$/);
+});
+
+test("it repairs a damaged ledger, and follows the new one", async () => {
+  const machine = busyMachine();
+  machine.json(["daily"]);
+  writeFileSync(join(machine.dataDir, "ledger.db"), "not a database", { flag: "r+" });
+  const { lines, got } = piped(machine);
+  await lines(2);
+  haikuLog({ session: "after", cwd: "/code/shop", start }).reply(DOLLAR).save(machine.home);
+  expect((await lines(3))[2]).toMatch(/\$1\.00 .* after {2}shop$/);
+  expect(got.stderr).toContain("damaged");
 });
 
 test("with --json each line is an object, filters apply, and an unknown cost is null", async () => {
