@@ -52,9 +52,20 @@ export function wholeNumber(value: string): number {
   return Number(value);
 }
 
+/** The first is the default. */
+export function formatHelp(formats: readonly string[]): string {
+  return `${formats.join(", ")} (default: ${formats[0]})`;
+}
+
+export function periodHelp(fallback?: string): string {
+  return `today, week, month, all, or days such as 7d${fallback ? ` (default: ${fallback})` : ""}`;
+}
+
+export const allowNetwork = () => new Option("--allow-network", "ask the GitHub CLI, gh, too (uses the network)");
+
 export function commonFlags(): Option[] {
   return [
-    new Option("--period <period>", "today, week, month, all, or days such as 7d"),
+    new Option("--period <period>", periodHelp("30d")),
     new Option("--since <date>", "the first day, as YYYY-MM-DD"),
     new Option("--until <date>", "the last day, as YYYY-MM-DD"),
     new Option("--timezone <zone>", "where days begin, such as Europe/Paris"),
@@ -64,9 +75,9 @@ export function commonFlags(): Option[] {
     new Option("--branch <name>", "only work on this branch").argParser(repeated),
     new Option("--user <name>", "only this user").argParser(repeated),
     new Option("--tag <key=value>", "only requests with this tag").argParser(tag),
-    new Option("-f, --format <format>", "table, json, csv or markdown"),
+    new Option("-f, --format <format>", formatHelp(FORMATS)),
     new Option("--json", "the same as --format json"),
-    new Option("--show-prompts", "in a report that lists prompts, show their text"),
+    new Option("--show-prompts", "show prompt text, where sessions are listed or opened"),
     new Option("--config <file>", "use this file in place of .spendlog.toml"),
     new Option("--rates <file>", "prices, aliases and a discount of your own"),
     new Option("--ledger <url>", "use an organisation's ledger, at postgres://user@host/database"),

@@ -4,7 +4,8 @@ import { PATTERNS } from "../config/waste.js";
 import { SOURCES } from "../parsers/registry.js";
 import type { Flag, Place, Values } from "../render/completions/grammar.js";
 import { DIMENSIONS } from "../reports/dimensions.js";
-import { COMMANDS, type CommandSpec } from "./command-list.js";
+import { COMMANDS } from "./command-list.js";
+import type { CommandSpec } from "./command-spec.js";
 import { FORMATS } from "./flags.js";
 
 /** By a value's name in the help, for those that are checked only after parsing. */

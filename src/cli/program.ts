@@ -3,8 +3,11 @@ import manifest from "../../package.json" with { type: "json" };
 import { withoutPasswords } from "../core/passwords.js";
 import { UserError } from "../core/user-error.js";
 import { plainText } from "../render/plain-text.js";
-import { COMMANDS, type CommandSpec } from "./command-list.js";
-import { type CommonFlags, commonFlags, type FlagName, FORMATS, REPORT_FLAGS } from "./flags.js";
+import { COMMANDS } from "./command-list.js";
+import type { CommandSpec } from "./command-spec.js";
+import { type CommonFlags, commonFlags, type FlagName, FORMATS, formatHelp, REPORT_FLAGS } from "./flags.js";
+
+const HELP_COMMAND = "show a command's help";
 
 export async function runProgram(args: readonly string[]): Promise<void> {
   await buildProgram().parseAsync(args, { from: "user" });
@@ -14,7 +17,8 @@ export async function runProgram(args: readonly string[]): Promise<void> {
 export function buildProgram(): Command {
   const program = new Command("spendlog")
     .description(manifest.description)
-    .version(manifest.version)
+    .version(manifest.version, "-V, --version", "show the version")
+    .helpOption("-h, --help", "show this help")
     .exitOverride()
     .showHelpAfterError("Add --help to see what it takes.")
     .configureOutput({
@@ -24,7 +28,7 @@ export function buildProgram(): Command {
   for (const [group, specs] of Object.entries(COMMANDS)) {
     for (const spec of specs) addCommand(program, `${group}:`, spec);
   }
-  return program.helpCommand(true);
+  return program.commandsGroup("Help:").helpCommand("help [command]", HELP_COMMAND);
 }
 
 function addCommand(program: Command, group: string, spec: CommandSpec): void {
@@ -36,9 +40,9 @@ function addCommand(program: Command, group: string, spec: CommandSpec): void {
   if (spec.alias) command.alias(spec.alias);
   for (const option of spec.options ?? []) command.addOption(option);
   const takes = (option: Option) => (spec.flags ?? REPORT_FLAGS).includes(option.attributeName() as FlagName);
-  command.configureHelp({ showGlobalOptions: true, visibleGlobalOptions: () => program.options.filter(takes) });
+  command.configureHelp({ showGlobalOptions: true, visibleGlobalOptions: () => commonFlagsOf(spec).filter(takes) });
   const { load } = spec;
-  if (!load) return;
+  if (!load) return void command.helpCommand("help [command]", HELP_COMMAND);
   // A mistyped command arrives as an argument of the default one.
   if (spec.isDefault && !parent) command.allowExcessArguments();
   command.action(async () => {
@@ -60,6 +64,15 @@ function addCommand(program: Command, group: string, spec: CommandSpec): void {
     const [{ Invocation }, { run }] = await Promise.all([import("./invocation.js"), load()]);
     process.exitCode =
       (await new Invocation<never>(command.args, command.optsWithGlobals() as never).perform(run)) ?? 0;
+  });
+}
+
+/** As this command's help words them. */
+function commonFlagsOf({ formats = FORMATS, flagHelp }: CommandSpec): Option[] {
+  const wording: CommandSpec["flagHelp"] = { format: formatHelp(formats), ...flagHelp };
+  return commonFlags().map((option) => {
+    option.description = wording[option.attributeName() as FlagName] ?? option.description;
+    return option;
   });
 }
 

@@ -44,6 +44,16 @@ test("help and the version exit with 0", () => {
   expect(stdout).not.toContain("--period");
 });
 
+test("a command's help gives its own default period and its own formats", () => {
+  const help = (...command) =>
+    newMachine()
+      .run([...command, "--help"])
+      .stdout.replace(/\s+/g, " ");
+  expect(help("daily")).toContain("7d (default: 30d)");
+  expect(help("pr")).toContain("7d (default: all)");
+  expect(help("export", "receipt")).toContain("<format> markdown, html (default: markdown)");
+});
+
 test("a flag may stand before the command", () => {
   expect(busyMachine().json(["--period", "7d", "daily"]).totals.cost).toBe(4.2);
 });

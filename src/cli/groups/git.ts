@@ -1,0 +1,40 @@
+import { Option } from "commander";
+import type { CommandSpec } from "../command-spec.js";
+import { allowNetwork, periodHelp, SERVER_REPORT_FLAGS } from "../flags.js";
+
+const allProjects = () => new Option("--all-projects", "every project, not only this repository");
+
+export const GIT: readonly CommandSpec[] = [
+  {
+    usage: "commits",
+    summary: "spend by commit",
+    options: [allProjects()],
+    load: () => import("../commands/commits.js"),
+  },
+  {
+    usage: "commit [rev]",
+    summary: "what a commit cost (default: HEAD)",
+    flagHelp: { period: periodHelp("all") },
+    load: () => import("../commands/commit.js"),
+  },
+  {
+    usage: "branch <name> [other]",
+    summary: "what a branch cost, or two side by side",
+    flagHelp: { period: periodHelp("all") },
+    load: () => import("../commands/branch.js"),
+  },
+  {
+    usage: "prs",
+    summary: "spend by pull request",
+    flags: SERVER_REPORT_FLAGS,
+    options: [allProjects(), allowNetwork()],
+    load: () => import("../commands/prs.js"),
+  },
+  {
+    usage: "pr [number]",
+    summary: "what a pull request cost",
+    flagHelp: { period: periodHelp("all") },
+    options: [new Option("--git-range <base...head>", "these commits, in place of a number"), allowNetwork()],
+    load: () => import("../commands/pr.js"),
+  },
+];
