@@ -1,9 +1,10 @@
+import { cpSync, renameSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import Database from "better-sqlite3";
 import { expect } from "vitest";
 import { BIN, writeFile } from "../support/machine.js";
 import { testWith } from "../support/programs.js";
-import { busyMachine } from "../support/spending.js";
+import { busyMachine, DOLLAR, haikuLog } from "../support/spending.js";
 import { allEnded, childrenOf, inTerminal } from "./terminal.js";
 
 const test = testWith("tmux");
@@ -62,15 +63,47 @@ test("so does the death of the process that follows the logs", async () => {
   await terminal.shows("error: The process that reads the ledger ended with SIGKILL.");
 });
 
-test("so does a report that fails", async () => {
+test("a screen that fails says so, and the others go on", async () => {
   const machine = busyMachine();
   const { terminal } = await running(machine);
   const ledger = new Database(join(machine.dataDir, "ledger.db"));
   ledger.exec("DROP TABLE tools");
   ledger.close();
   terminal.press("6");
-  expect(await terminal.restored()).toBe(3);
-  await terminal.shows("error: no such table: tools");
+  await terminal.shows("error: no such table: tools", "q quit");
+  terminal.press("4");
+  await terminal.shows("Spend by model");
+});
+
+test("an upgrade under it does not end it, and a screen works again once its code is back", async () => {
+  const machine = busyMachine();
+  const [checkout, copy] = [join(BIN, "../.."), join(machine.root, "installed")];
+  for (const name of ["bin", "dist", "package.json"])
+    cpSync(join(checkout, name), join(copy, name), { recursive: true });
+  symlinkSync(join(checkout, "node_modules"), join(copy, "node_modules"));
+  const terminal = inTerminal(machine, ["live"], { bin: join(copy, "bin/spendlog.js") });
+  await terminal.shows("today $1.20");
+  const pages = join(copy, "dist/live-pages.js");
+  renameSync(pages, `${pages}.away`);
+  terminal.press("6");
+  await terminal.shows("own files have changed", "q quit");
+  renameSync(`${pages}.away`, pages);
+  terminal.press("3");
+  await terminal.shows(/Total .*\$4\.70/);
+});
+
+test("kill -9 leaves no process", async () => {
+  const { terminal, children } = await running();
+  process.kill(terminal.pid(), "SIGKILL");
+  await allEnded(children);
+});
+
+test("it moves on to a ledger that has been replaced", async () => {
+  const machine = busyMachine();
+  const { terminal } = await running(machine);
+  for (const suffix of ["", "-wal", "-shm"]) rmSync(join(machine.dataDir, `ledger.db${suffix}`));
+  haikuLog({ session: "later", start: "2026-09-16T11:00:00Z" }).reply(DOLLAR).save(machine.home);
+  await terminal.shows("today $2.20", /Total .*\$5\.70/);
 });
 
 test("a bad flag is reported before the screen is taken", async () => {

@@ -11,13 +11,13 @@ export const PATIENCE = { timeout: 40_000, interval: 50 };
 const quoted = (word) => `'${word.replaceAll("'", `'\\''`)}'`;
 
 /** Starts `spendlog ...args`. The shell around it records the terminal's modes before and after, and the exit code. */
-export function inTerminal(machine, args, { columns = 110, rows = 34, cwd = machine.home, env = {} } = {}) {
+export function inTerminal(machine, args, { columns = 110, rows = 34, cwd = machine.home, env = {}, bin = BIN } = {}) {
   const file = (name) => join(machine.root, `terminal-${name}`);
   const options = { env: { PATH: process.env.PATH, HOME: machine.home, SHELL: "/bin/sh" }, encoding: "utf8" };
   const server = ["-u", "-f", "/dev/null", "-S", file("socket")];
   const tmux = (...words) => execFileSync("tmux", [...server, ...words], options);
   const variables = Object.entries({ ...machine.env, ...env }).map((pair) => pair.join("="));
-  const command = ["env", ...variables, process.execPath, BIN, ...args].map(quoted).join(" ");
+  const command = ["env", ...variables, process.execPath, bin, ...args].map(quoted).join(" ");
   const script = `echo earlier output; stty -g >${file("before")}
     sh -c 'echo $$ >${file("pid")}; exec "$@"' sh ${command}
     code=$?; stty -g >${file("after")}; echo $code >${file("code")}; echo the shell again; exec cat`;

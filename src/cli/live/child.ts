@@ -9,6 +9,8 @@ const KEPT_CHARACTERS = 4000;
 
 export class Child<Wish extends object, Answer> {
   private readonly process: ChildProcess;
+  /** It has ended, or never began. */
+  isGone = false;
   private readonly unheard: (Answer | Failure)[] = [];
   private onAnswer = (answer: Answer | Failure) => void this.unheard.push(answer);
 
@@ -21,11 +23,11 @@ export class Child<Wish extends object, Answer> {
       detached: process.platform !== "win32",
     })
       .on("message", (answer) => this.onAnswer(answer as Answer))
-      .on("error", (error) => this.onAnswer(failureOf(error)))
+      .on("error", (error) => this.lose(error))
       .on("close", (code, signal) => {
         const cause = /^.*error\b.*: .*/im.exec(complaint)?.[0] ?? "";
         const message = `The process that reads the ledger ended with ${signal ?? `code ${code}`}. ${cause}`;
-        this.onAnswer(failureOf(new Error(message.trim())));
+        this.lose(new Error(message.trim()));
       });
     this.process.stderr?.on("data", (text) => {
       complaint = (complaint + text).slice(-KEPT_CHARACTERS);
@@ -45,6 +47,12 @@ export class Child<Wish extends object, Answer> {
 
   end(): void {
     this.process.removeAllListeners("message").removeAllListeners("close").kill("SIGKILL");
+    this.onAnswer = () => {};
+  }
+
+  private lose(error: Error): void {
+    this.isGone = true;
+    this.onAnswer(failureOf(error));
   }
 }
 
@@ -52,6 +60,8 @@ export class Child<Wish extends object, Answer> {
 export function joinParent<Answer extends object>(): { setup: Setup; tell(answer: Answer | Failure): void } {
   const tell = (answer: Answer | Failure) => void process.send?.(answer, undefined, undefined, () => {});
   process.on("disconnect", () => process.exit());
+  // The parent may have been killed while this loaded.
+  if (!process.connected) process.exit();
   process.on("uncaughtException", (error) => tell(failureOf(error)));
   return { setup: JSON.parse(process.argv[2] ?? "") as Setup, tell };
 }

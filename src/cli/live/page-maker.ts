@@ -58,11 +58,9 @@ export class PageMaker {
 
   private take(answer: PageAnswer): void {
     const { running } = this;
-    // It died while idle, and the next screen starts another.
-    if (!running) {
-      this.end();
-      return;
-    }
+    // The next report starts another.
+    if (!running || this.child?.isGone) this.end();
+    if (!running) return;
     const now = performance.now();
     this.running = null;
     this.done = { wish: running.wish, restedAt: now + REST_RATIO * (now - running.since) };

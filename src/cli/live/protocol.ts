@@ -41,6 +41,11 @@ export interface PageWish {
 export type PageAnswer = Failure | { readonly kind: "page"; readonly page: Page };
 
 export function failureOf(error: unknown): Failure {
+  // A process loads its code as it needs it, which can be days after the start.
+  if (/Cannot find module/.test(causeOf(error))) {
+    const message = "spendlog's own files have changed since it started, as in an upgrade.";
+    return { kind: "failure", message, fix: "Quit, and start it again.", stack: undefined };
+  }
   const fix = error instanceof UserError ? error.fix : null;
   return { kind: "failure", message: causeOf(error), fix, stack: error instanceof Error ? error.stack : undefined };
 }

@@ -19,6 +19,7 @@ import type { Failure, HomeWish, News, PageAnswer, PageWish } from "./protocol.j
 const CHROME_ROWS = 3;
 const MARGIN_COLUMNS = 2;
 const MOST_KEPT_PAGES = 30;
+const RETRY = "The other screens may still work. To try this one again, turn to another and back.";
 
 /** Joins the keys, the two child processes and the screen. It runs no report, so it is never busy. */
 export class Workspace {
@@ -66,16 +67,14 @@ export class Workspace {
     this.onEnd(fault);
   }
 
-  /** What the user can put right is shown in place, and anything else ends the run. */
-  private isFatal({ message, fix, stack }: Failure): boolean {
-    if (fix === null) this.end(Object.assign(new Error(message), { stack }));
-    return fix === null;
-  }
-
   private hear(news: News): void {
     if (news.kind === "status") this.status = news.text;
     else if (news.kind === "failure") {
-      if (this.isFatal(news)) return;
+      // What the user can put right is shown in place. Otherwise no figure would move again.
+      if (news.fix === null) {
+        this.end(Object.assign(new Error(news.message), { stack: news.stack }));
+        return;
+      }
       this.trouble = news;
       this.today = null;
     } else {
@@ -90,7 +89,6 @@ export class Workspace {
   }
 
   private takePage({ subject, edition }: PageWish, answer: PageAnswer): void {
-    if (answer.kind === "failure" && this.isFatal(answer)) return;
     const key = JSON.stringify(subject);
     this.pages.delete(key);
     this.pages.set(key, { page: answer.kind === "page" ? answer.page : this.pageOfFailure(answer), edition });
@@ -118,7 +116,7 @@ export class Workspace {
   }
 
   private pageOfFailure({ message, fix }: Failure): Page {
-    return noticePage([{ text: `error: ${message}`, tone: "bad" }, fix ?? ""], this.terminal());
+    return noticePage([{ text: `error: ${message}`, tone: "bad" }, fix ?? RETRY], this.terminal());
   }
 
   /** Null until its first report comes. */
