@@ -18,3 +18,8 @@ export function gradeOfSum(a: Grade, b: Grade): Grade {
   const weaker = weakest(a, b);
   return weaker === "unsupported" ? "partial" : weaker;
 }
+
+/** Of a difference or a ratio, which can err either way even when its parts are lower bounds. */
+export function roughly(basis: Grade): Grade {
+  return basis === "exact" ? basis : "estimated";
+}

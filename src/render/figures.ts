@@ -1,4 +1,5 @@
 import type { Calendar } from "../core/calendar.js";
+import { type Grade, roughly } from "../core/evidence.js";
 import { withCommas } from "../core/words.js";
 import type { Totals } from "../reports/totals.js";
 
@@ -15,11 +16,20 @@ export function dollars(amount: number): string {
   return cents === 0 && amount > 0 ? "<$0.01" : `$${withCommas((cents / 100).toFixed(2))}`;
 }
 
+export function markOf(evidence: Grade): string {
+  return { exact: "", estimated: "~", partial: "≥", unsupported: "" }[evidence];
+}
+
 /** A cost, marked with how sure it is. */
 export function cost({ cost: amount, evidence }: Pick<Totals, "cost" | "evidence">): string {
   if (evidence === "unsupported") return "unpriced";
-  const mark = { exact: "", estimated: "~", partial: "≥" }[evidence];
+  const mark = markOf(evidence);
   return mark && amount > 0 && amount < 0.005 ? `${mark}$${amount.toFixed(4)}` : mark + dollars(amount);
+}
+
+/** A saving, a difference or a ratio, marked by how sure the costs behind it are. */
+export function derivedCost(amount: number, basis: Grade): string {
+  return cost({ cost: amount, evidence: roughly(basis) });
 }
 
 /** 1234567 as "1.23M". */

@@ -1,4 +1,5 @@
 import { compareText, groupBy } from "../core/collections.js";
+import { type Grade, roughly, weakest } from "../core/evidence.js";
 import { toDollars } from "../core/money.js";
 import { counted, listed } from "../core/words.js";
 import type { Books } from "./books.js";
@@ -14,6 +15,8 @@ export interface Insight {
   readonly detail: string;
   /** Null when the point is that the amount is unknown. */
   readonly dollars: number | null;
+  /** How sure the dollars are. */
+  readonly grade: Grade;
   /** What the dollars are. Those of different insights overlap, so they do not add up. */
   readonly meaning: "unknown" | "avoidable" | "possible saving" | "spent" | "saved";
   /** The arguments to give spendlog next. */
@@ -41,13 +44,14 @@ const cache: Adviser = (books, spends) => {
     title: savings < 0 ? "Caching cost more than it saved" : "Caching is paying off",
     detail: `${hitRate} of prompt tokens were cache reads. The figure is net of what cache writes cost extra.`,
     dollars: Math.abs(savings),
+    grade: roughly(totalsOf(spends).evidence),
     meaning: savings < 0 ? "possible saving" : "saved",
     next: ["whatif", "--no-cache"],
   };
   // Rounded counts carry no cache split, so they say nothing about caching.
   const recorded = spends.filter(({ tariff, usage }) => tariff && usage.grade !== "estimated" && !usage.service.pooled);
   const cold = [...groupBy(recorded, DIMENSIONS.model.keyOf(books))].flatMap(([model, own]): Insight[] => {
-    const { tokens, requests } = totalsOf(own);
+    const { tokens, requests, evidence } = totalsOf(own);
     const rate = cacheHitRate(tokens) ?? 1;
     if (rate >= POOR_HIT_RATE || requests < LEAST_REQUESTS) return [];
     const paid = own.reduce(
@@ -61,6 +65,7 @@ const cache: Adviser = (books, spends) => {
         title: `${model} seldom hits the cache`,
         detail,
         dollars: toDollars(paid),
+        grade: evidence,
         meaning: "spent",
         next: ["sessions", "--model", model],
       },
@@ -88,6 +93,7 @@ const concentration: Adviser = (books, spends) => {
       title: `One session is ${share(session.cost / total)} of the spend`,
       detail,
       dollars: session.cost,
+      grade: session.evidence,
       meaning: "spent",
       next: ["session", session.key],
     });
@@ -99,6 +105,7 @@ const concentration: Adviser = (books, spends) => {
       title: `${project.key} is ${share(project.cost / total)} of the spend`,
       detail,
       dollars: project.cost,
+      grade: project.evidence,
       meaning: "spent",
       next: ["commits", "--project", project.key],
     });
@@ -118,6 +125,7 @@ const spikes: Adviser = (books, spends) => {
       title: `${key} cost ${(cost / usual).toFixed(1)} times a usual day`,
       detail: `The figure is its excess over the median of ${counted(days.length, "day")} with spend.`,
       dollars: cost - usual,
+      grade: roughly(totalsOf(spends).evidence),
       meaning: "spent",
       next: ["sessions", "--since", key, "--until", key],
     }));
@@ -134,14 +142,16 @@ const unpriced: Adviser = (books, spends) => {
       title,
       detail: `Every total leaves them out: ${listed(models)}.`,
       dollars: null,
+      grade: "unsupported",
       meaning: "unknown",
       next: ["doctor"],
     },
   ];
 };
 
-function savingOf(books: Books, spends: readonly Spend[], scenario: Scenario): number {
-  return -compared(repriced(books, spends, scenario)).difference;
+function savingOf(books: Books, spends: readonly Spend[], scenario: Scenario): { dollars: number; grade: Grade } {
+  const { whatif, difference } = compared(repriced(books, spends, scenario));
+  return { dollars: -difference, grade: roughly(weakest(totalsOf(spends).evidence, whatif.evidence)) };
 }
 
 const lineOf = (model: string) => model.replace(/[\d.-]+/g, " ").trim();
@@ -158,14 +168,16 @@ const newerModels: Adviser = (books, spends) => {
       ({ id }) => lineOf(id) === lineOf(model) && versionOf(id) > versionOf(model) && !/\d{4}/.test(id),
     );
     const newest = later.sort((a, b) => compareText(versionOf(a.id), versionOf(b.id))).at(-1)?.id;
-    const saving = newest ? savingOf(books, own, { swaps: [[model, newest]] }) : 0;
-    return newest && saving > 0 ? [{ model, newest, saving }] : [];
+    if (!newest) return [];
+    const saving = savingOf(books, own, { swaps: [[model, newest]] });
+    return saving.dollars > 0 ? [{ model, newest, ...saving }] : [];
   });
   return [...groupBy(options, ({ newest }) => newest)].map(([newest, own]) => ({
     id: "newer-model",
     title: `${newest} is newer and cheaper`,
     detail: `The figure is for the tokens that went to ${listed(own.map(({ model }) => model))}. A newer model may count more of them for the same text.`,
-    dollars: own.reduce((sum, { saving }) => sum + saving, 0),
+    dollars: own.reduce((sum, { dollars }) => sum + dollars, 0),
+    grade: own.map(({ grade }) => grade).reduce(weakest),
     meaning: "possible saving",
     next: ["whatif", "--model", own.map(({ model }) => `${model}=${newest}`).join()],
   }));
@@ -183,6 +195,7 @@ const subagents: Adviser = (books, spends) => {
       title: `Subagents ran on ${top.key}`,
       detail,
       dollars: top.cost,
+      grade: top.evidence,
       meaning: "spent",
       next: ["report", "--by", "agent,model"],
     },
@@ -192,13 +205,12 @@ const subagents: Adviser = (books, spends) => {
 const fastTier: Adviser = (books, spends) => {
   const own = spends.filter(({ usage }) => /fast$/.test(usage.service.speed));
   const detail = `${counted(totalsOf(own).requests, "request")} paid for speed. The standard tier runs the same model.`;
-  const dollars = savingOf(books, own, { tier: "standard" });
   return [
     {
       id: "fast-tier",
       title: "The fast tier carries a premium",
       detail,
-      dollars,
+      ...savingOf(books, own, { tier: "standard" }),
       meaning: "possible saving",
       next: ["whatif", "--tier", "standard"],
     },

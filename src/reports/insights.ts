@@ -5,7 +5,7 @@ import { type Report, reportOf } from "./envelope.js";
 import { spendIn } from "./spend.js";
 import { totalsOf } from "./totals.js";
 import { type Finding, findingsIn } from "./waste-findings.js";
-import { costOfFindings } from "./waste-score.js";
+import { costOfFindings, gradeOfFindings } from "./waste-score.js";
 
 export interface Insights extends Report {
   /** What is unknown first, then what could be saved, then the rest; each by dollars. */
@@ -48,6 +48,7 @@ function wasteInsights(findings: readonly Finding[]): Insight[] {
         title: `${counted(own.length, "finding")} ${isMeasured ? "of avoidable spend" : "worth a look"}`,
         detail: `The largest is ${top.pattern}. ${top.suggestion}`,
         dollars: costOfFindings(own),
+        grade: gradeOfFindings(own),
         meaning: isMeasured ? "avoidable" : "possible saving",
         next: ["waste"],
       },

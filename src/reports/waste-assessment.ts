@@ -1,12 +1,12 @@
 import { groupBy } from "../core/collections.js";
-import { type Grade, weakest } from "../core/evidence.js";
+import type { Grade } from "../core/evidence.js";
 import { sessionKey } from "../ledger/read/scopes.js";
 import type { WasteKind } from "../waste/detector.js";
 import type { Efficiency } from "../waste/score.js";
 import type { Books } from "./books.js";
 import type { Spend } from "./spend.js";
 import { type Finding, findingsIn } from "./waste-findings.js";
-import { scoreOf, wasteByKind } from "./waste-score.js";
+import { gradeOfFindings, scoreOf, wasteByKind } from "./waste-score.js";
 
 /** What other reports say of waste: US dollars of each kind, and the score. */
 export interface Assessment extends Readonly<Record<WasteKind, number>> {
@@ -22,7 +22,7 @@ export interface TopWaste {
 
 /** `spends` must be attributed, and `findings` be those in them. */
 export function assessmentOf(books: Books, spends: readonly Spend[], findings: readonly Finding[]): Assessment {
-  const wasteGrade = findings.map(({ grade }) => grade).reduce(weakest, "exact");
+  const wasteGrade = gradeOfFindings(findings);
   return { ...wasteByKind(findings), wasteGrade, efficiency: scoreOf(spends, findings, books) };
 }
 

@@ -1,4 +1,5 @@
 import { distinct, groupBy } from "../core/collections.js";
+import { type Grade, weakest } from "../core/evidence.js";
 import { toDollars } from "../core/money.js";
 import { hasPrompts } from "../ledger/read/session-reader.js";
 import type { WasteKind } from "../waste/detector.js";
@@ -12,6 +13,10 @@ import { outcomeKey } from "./waste-outcome.js";
 export function costOfFindings(findings: readonly Finding[]): number {
   // Rounded to a billionth of a dollar, which drops the noise of adding numbers.
   return Number(findings.reduce((sum, { cost }) => sum + cost, 0).toFixed(9));
+}
+
+export function gradeOfFindings(findings: readonly Pick<Finding, "grade">[]): Grade {
+  return findings.map(({ grade }) => grade).reduce(weakest, "exact");
 }
 
 export function wasteByKind(findings: readonly Finding[]): Record<WasteKind, number> {

@@ -1,6 +1,6 @@
 import { PATTERNS, type Pattern, wasteSettings } from "../config/waste.js";
 import { groupBy } from "../core/collections.js";
-import { type Grade, weakest } from "../core/evidence.js";
+import type { Grade } from "../core/evidence.js";
 import { UserError } from "../core/user-error.js";
 import type { WasteKind } from "../waste/detector.js";
 import { DETECTORS } from "../waste/detectors.js";
@@ -8,7 +8,7 @@ import { type Books, ownOnly, type Query } from "./books.js";
 import { type Report, reportOf } from "./envelope.js";
 import { spendIn } from "./spend.js";
 import { type Finding, findingsIn } from "./waste-findings.js";
-import { costOfFindings, showsTurns, wasteByKind } from "./waste-score.js";
+import { costOfFindings, gradeOfFindings, showsTurns, wasteByKind } from "./waste-score.js";
 
 export type { Efficiency } from "../waste/score.js";
 export { type Finding, findingsIn } from "./waste-findings.js";
@@ -31,7 +31,7 @@ export interface WasteReport extends Report {
   readonly byPattern: readonly PatternRow[];
   readonly findings: readonly Finding[];
   /** The findings beyond the limit, so that the parts still add up. */
-  readonly others: { readonly findings: number; readonly cost: number };
+  readonly others: { readonly findings: number; readonly cost: number; readonly grade: Grade };
   /** The patterns that were not looked for. */
   readonly switchedOff: readonly Pattern[];
 }
@@ -55,7 +55,7 @@ export async function waste(books: Books, query: Query, choice: WasteChoice = {}
     examined: all.length > 0 || showsTurns(books, spends),
     byPattern: patternRows(all),
     findings,
-    others: { findings: rest.length, cost: costOfFindings(rest) },
+    others: { findings: rest.length, cost: costOfFindings(rest), grade: gradeOfFindings(rest) },
     switchedOff: PATTERNS.filter((pattern) => isWanted(pattern) && !settings[pattern].enabled),
   });
 }
@@ -67,7 +67,7 @@ export function patternRows(findings: readonly Finding[]): PatternRow[] {
       kind: DETECTORS[pattern].kind,
       findings: own.length,
       cost: costOfFindings(own),
-      grade: own.map(({ grade }) => grade).reduce(weakest),
+      grade: gradeOfFindings(own),
     }))
     .sort((a, b) => b.cost - a.cost);
 }

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { claudeLog } from "../support/claude-log.js";
+import { codexLog } from "../support/codex-log.js";
 import { newMachine } from "../support/machine.js";
 import { DOLLAR, haikuLog } from "../support/spending.js";
 
@@ -52,4 +53,23 @@ test("a next command stays on one line, and sees the same data in the same zone"
   expect(stdout).toContain("spendlog sessions --since 2026-06-06 --until 2026-06-06 --timezone Pacific/Kiritimati\n");
   const { insights } = newMachine().json(["insights", "--demo"]);
   expect(new Set(insights.map(({ command }) => command.split(" ").at(-1)))).toEqual(new Set(["--demo"]));
+});
+
+test("a saving is no surer than the costs behind it, wherever it shows", () => {
+  const machine = newMachine();
+  // The log names no tier, so standard is assumed. A million cached tokens at $0.25 in place of $2.50 save $2.25.
+  const log = codexLog({ id: "rollout", start: "2026-09-01T10:00:00Z" }).turn();
+  for (let request = 0; request < 10; request++) log.request({ input: 100_000, cached: 100_000, output: 1000 });
+  log.write(machine.home);
+  const page = (...args) => machine.run([...args, "--period", "all"]).stdout;
+  expect(find(insightsOf(machine), "cache-savings")).toMatchObject({ dollars: 2.25, grade: "estimated" });
+  expect(page("insights")).toContain("Caching is paying off: ~$2.25 saved");
+  expect(page("report").replace(/\s+/g, " ")).toContain("caching saved ~$2.25");
+  expect(page("whatif", "--no-cache")).toContain("+~$2.25");
+});
+
+test("waste has the same mark in insights as in waste", () => {
+  const machine = newMachine();
+  const [, amount] = /Avoidable +(\S+)/.exec(machine.run(["waste", "--demo"]).stdout);
+  expect(machine.run(["insights", "--demo"]).stdout).toContain(`of avoidable spend: ${amount} avoidable`);
 });

@@ -64,7 +64,7 @@ test("the overview as a table and as CSV", () => {
   const { stdout } = machine.run([]);
   expect(stdout).toMatch(/^7 days +3 +510K +\$4\.20 +\$0\.60$/m);
   expect(stdout).toContain("~$4.70 for 4 requests");
-  expect(stdout).toContain("26% of prompt tokens were reads; caching saved $0.32");
+  expect(stdout).toContain("26% of prompt tokens were reads; caching saved ~$0.32");
   expect(stdout).toContain("not a bill");
   expect(machine.run(["-f", "csv"]).stdout.split("\n").slice(0, 3)).toEqual([
     "section,key,requests,cost,unpricedRequests,evidence,input,cacheRead,cacheWriteShort,cacheWriteLong,output,reasoning",

@@ -22,7 +22,7 @@ test("waste shows its findings in every format, and what a limit leaves out", ()
     avoidable: 0.115,
     worthALook: 0.4,
     findings: [{ evidence: { failures: 3, files: ["/home/dev/shop/cart.js"] } }],
-    others: { findings: 1, cost: 0.115 },
+    others: { findings: 1, cost: 0.115, grade: "exact" },
   });
   expect(machine.run(["waste", "--pattern", "loops"])).toMatchObject({
     status: 3,

@@ -127,10 +127,11 @@ export function alarmOf(row: BudgetRow): string {
   const { name, spent, limit, status } = row;
   if (limit === 0) return `The ${name} budget allows nothing, and has ${counted(row.requests, "request")}.`;
   const used = `${spentText(row)} of ${quantity(limit, row)}`;
-  const isFloor = row.unit === "usd" && row.evidence === "partial";
+  const hedge = (bound: string) =>
+    row.unit !== "usd" ? "" : row.evidence === "partial" ? bound : row.evidence === "estimated" ? "about " : "";
   return status === "breach"
-    ? `The ${name} budget is over by ${isFloor ? "at least " : ""}${quantity(spent - limit, row)}: ${used}.`
-    : `The ${name} budget has ${isFloor ? "at most " : ""}${quantity(limit - spent, row)} left: ${used} is used.`;
+    ? `The ${name} budget is over by ${hedge("at least ")}${quantity(spent - limit, row)}: ${used}.`
+    : `The ${name} budget has ${hedge("at most ")}${quantity(limit - spent, row)} left: ${used} is used.`;
 }
 
 function alarms(rows: readonly BudgetRow[]): Block[] {

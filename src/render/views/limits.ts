@@ -2,7 +2,7 @@ import type { Calendar } from "../../core/calendar.js";
 import { counted } from "../../core/words.js";
 import type { BlockRow, Limits, PlanRow, ReadingRow } from "../../reports/limits.js";
 import { type Block, quiet, type Sheet, type SheetCell, tableOf, type View } from "../document.js";
-import { compact, cost, dollars, duration, localTime, NONE, percent } from "../figures.js";
+import { compact, cost, dollars, duration, localTime, markOf, NONE, percent } from "../figures.js";
 import { costColumn, requestsColumn, sheetOf, titleOf, tokensColumn, withNotes } from "./parts.js";
 
 export function limitsView(report: Limits, calendar: Calendar): View {
@@ -44,7 +44,7 @@ function blockTable({ blocks, totals }: Limits, calendar: Calendar): Block {
       title: "An hour",
       align: "right",
       spare: 1,
-      cell: ({ costPerHour }) => (costPerHour === null ? NONE : dollars(costPerHour)),
+      cell: ({ costPerHour, evidence }) => (costPerHour === null ? NONE : cost({ cost: costPerHour, evidence })),
     },
     blocks.some(({ usedPercent }) => usedPercent !== null) && {
       title: "Limit",
@@ -60,7 +60,7 @@ function activeLine(block: BlockRow, calendar: Calendar): Block {
   const pace =
     costPerHour === null || projectedCost === null
       ? ""
-      : ` At ${dollars(costPerHour)} and ${compact(tokensPerHour ?? 0)} tokens an hour, it reaches about ${dollars(projectedCost)}.`;
+      : ` At ${cost({ ...block, cost: costPerHour })} and ${compact(tokensPerHour ?? 0)} tokens an hour, it reaches about ${dollars(projectedCost)}.`;
   const ends = calendar.clockOf(Date.parse(endsAt));
   return { kind: "paragraph", text: `The ${source} block is at ${cost(block)} and ends at ${ends} (${basis}).${pace}` };
 }
@@ -101,7 +101,8 @@ function planBlocks(plans: readonly PlanRow[]): Block[] {
       {
         title: "Value to price",
         align: "right",
-        cell: ({ valueRatio }) => (valueRatio === null ? NONE : `${valueRatio.toFixed(2)}×`),
+        cell: ({ valueRatio, evidence }) =>
+          valueRatio === null ? NONE : `${markOf(evidence)}${valueRatio.toFixed(2)}×`,
       },
     ]),
   ];

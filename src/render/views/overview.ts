@@ -5,7 +5,7 @@ import type { Overview } from "../../reports/overview.js";
 import type { Today } from "../../reports/today.js";
 import { cacheHitRate, type Totals } from "../../reports/totals.js";
 import { type Text, tableOf, type View } from "../document.js";
-import { compact, cost, dollars, percent, sparkline } from "../figures.js";
+import { compact, cost, derivedCost, percent, sparkline } from "../figures.js";
 import { costColumn, requestsColumn, sectionSheet, shareTable, titleOf, tokensColumn, withNotes } from "./parts.js";
 import { assessmentBlocks } from "./waste-score.js";
 
@@ -21,7 +21,8 @@ export function overviewView(report: Overview): View {
     costColumn(),
     { title: "A day", align: "right", cell: (row) => cost({ ...row, cost: row.cost / Number.parseInt(row.key, 10) }) },
   ]);
-  const saving = cache.savings < 0 ? `cost ${dollars(-cache.savings)} extra` : `saved ${dollars(cache.savings)}`;
+  const amount = derivedCost(Math.abs(cache.savings), totals.evidence);
+  const saving = cache.savings < 0 ? `cost ${amount} extra` : `saved ${amount}`;
   return {
     blocks: () =>
       withNotes(

@@ -42,7 +42,10 @@ export function sessionsView(report: Sessions, calendar: Calendar): View {
       page(
         "Sessions",
         report,
-        () => [table(), report.efficiency !== undefined && scoreTable(report.efficiency, "These sessions")],
+        () => [
+          table(),
+          report.efficiency !== undefined && scoreTable(report.efficiency, report.totals.evidence, "These sessions"),
+        ],
         others.sessions > 0 ? [hidden] : [],
       ),
     sheet: () =>

@@ -29,7 +29,7 @@ const MEASURES: readonly Measure[] = [
     (name): Measure => [
       PART_NAMES[name],
       ({ efficiency }) => efficiency.parts[name]?.value ?? 0,
-      ({ efficiency }) => partValue(efficiency, name),
+      ({ efficiency, evidence }) => partValue(efficiency, name, evidence),
     ],
   ),
   ["Score", ({ efficiency }) => efficiency.score ?? 0, ({ efficiency }) => scoreText(efficiency)],
@@ -57,7 +57,7 @@ export function trendsView(report: Trends): View {
           ...weeks.map(column),
           { title: "Trend", spare: 1, cell: ([, value]) => sparkline(weeks.map(value)) },
         ]),
-        scoreTable(report.efficiency, "All four weeks"),
+        scoreTable(report.efficiency, report.totals.evidence, "All four weeks"),
       ]),
     sheet: () =>
       sheetOf(weeks, {

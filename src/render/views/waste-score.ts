@@ -1,7 +1,9 @@
+import type { Grade } from "../../core/evidence.js";
+import type { Totals } from "../../reports/totals.js";
 import type { Assessment, TopWaste } from "../../reports/waste-assessment.js";
 import { type Efficiency, SCORE_PARTS, type ScorePartName } from "../../waste/score.js";
 import { type Block, type ColumnOf, type Table, type Text, tableOf } from "../document.js";
-import { cost, dollars, NONE, percent } from "../figures.js";
+import { cost, derivedCost, NONE, percent } from "../figures.js";
 
 const [GOOD, FAIR] = [80, 50];
 
@@ -19,9 +21,11 @@ const MEANINGS: Readonly<Record<ScorePartName, string>> = {
   cacheHitRate: "of prompt tokens were reads",
 };
 
-export function partValue({ parts }: Efficiency, name: ScorePartName): string {
+/** `basis` is how sure the spend is that was scored. */
+export function partValue({ parts }: Efficiency, name: ScorePartName, basis: Grade): string {
   const part = parts[name];
-  return part ? (name === "costPerCommit" ? dollars : percent)(part.value) : NONE;
+  if (!part) return NONE;
+  return name === "costPerCommit" ? derivedCost(part.value, basis) : percent(part.value);
 }
 
 export function scoreText({ score }: Efficiency): Text {
@@ -30,14 +34,15 @@ export function scoreText({ score }: Efficiency): Text {
 }
 
 /** The score, and the parts that it is made of. */
-export function scoreTable(efficiency: Efficiency, title = "Efficiency"): Table {
+export function scoreTable(efficiency: Efficiency, basis: Grade, title = "Efficiency"): Table {
   const { score, parts } = efficiency;
   return tableOf(score === null ? [] : SCORE_PARTS, [
     { title, cell: (name) => PART_NAMES[name], total: "Score" },
     {
       title: "Measured",
       shrink: "wrap",
-      cell: (name) => (parts[name] ? `${partValue(efficiency, name)} ${MEANINGS[name]}` : "not known, so left out"),
+      cell: (name) =>
+        parts[name] ? `${partValue(efficiency, name, basis)} ${MEANINGS[name]}` : "not known, so left out",
     },
     { title: "Weight", align: "right", cell: (name) => percent(parts[name]?.weight ?? null) },
     {
@@ -50,25 +55,29 @@ export function scoreTable(efficiency: Efficiency, title = "Efficiency"): Table 
 }
 
 /** The score with its parts, then the costliest finding. */
-export function assessmentBlocks({ efficiency, topWaste: top }: Partial<Assessment & TopWaste>): Block[] {
+export function assessmentBlocks({
+  efficiency,
+  topWaste: top,
+  totals,
+}: Partial<Assessment & TopWaste> & { readonly totals: Totals }): Block[] {
   if (!efficiency) return [];
-  if (!top) return [scoreTable(efficiency)];
+  if (!top) return [scoreTable(efficiency, totals.evidence)];
   const facts = [
     ["Top waste", `${cost({ cost: top.cost, evidence: top.grade })}, ${top.pattern}. ${top.summary}`],
     ["Try", top.suggestion],
   ] as const;
-  return [scoreTable(efficiency), { kind: "facts", facts }];
+  return [scoreTable(efficiency, totals.evidence), { kind: "facts", facts }];
 }
 
 /** The score, and its parts where there is room. */
-export function scoreColumns<Row extends Partial<Assessment>>(spare: number): ColumnOf<Row>[] {
+export function scoreColumns<Row extends Partial<Assessment> & Totals>(spare: number): ColumnOf<Row>[] {
   return [
     ...SCORE_PARTS.map((name): ColumnOf<Row> => {
       return {
         title: PART_NAMES[name],
         align: "right",
         spare,
-        cell: ({ efficiency }) => (efficiency ? partValue(efficiency, name) : NONE),
+        cell: ({ efficiency, evidence }) => (efficiency ? partValue(efficiency, name, evidence) : NONE),
       };
     }),
     { title: "Score", align: "right", cell: ({ efficiency }) => (efficiency ? scoreText(efficiency) : NONE) },
@@ -77,7 +86,7 @@ export function scoreColumns<Row extends Partial<Assessment>>(spare: number): Co
 
 /** Rows for a comparison that already shows the cost of a commit and the cache. */
 export const scoreMeasures: [string, (side: Assessment) => string][] = [
-  ["Committed", ({ efficiency }) => partValue(efficiency, "outcome")],
-  ["Waste", ({ efficiency }) => partValue(efficiency, "waste")],
+  ["Committed", ({ efficiency }) => percent(efficiency.parts.outcome?.value ?? null)],
+  ["Waste", ({ efficiency }) => percent(efficiency.parts.waste?.value ?? null)],
   ["Score", ({ efficiency }) => String(efficiency.score ?? NONE)],
 ];

@@ -3,7 +3,7 @@ import { type Grade, weakest } from "../../core/evidence.js";
 import { counted, listed, withCommas } from "../../core/words.js";
 import type { Finding, WasteReport } from "../../reports/waste.js";
 import { type Block, quiet, type Sheet, tableOf, type View } from "../document.js";
-import { bar, cost, dollars, localTime, percent, shortIds } from "../figures.js";
+import { bar, cost, localTime, percent, shortIds } from "../figures.js";
 import { page } from "./parts.js";
 
 export const KINDS = { avoidable: "avoidable", worthALook: "worth a look" } as const;
@@ -31,7 +31,7 @@ export function wasteView(report: WasteReport, calendar: Calendar): View {
   const short = shortIds(findings.map(({ sessionId }) => sessionId));
   const notes = [
     others.findings > 0 &&
-      `${counted(others.findings, "more finding")}, at ${dollars(others.cost)}: \`--limit 0\` shows all.`,
+      `${counted(others.findings, "more finding")}, at ${wasteCost(others)}: \`--limit 0\` shows all.`,
     switchedOff.length > 0 && `Switched off: ${listed(switchedOff, 12)}. \`--pattern\` runs one.`,
     findings.length > 0 && "No dollar is in two findings. `spendlog session ID` shows one in context.",
   ];
@@ -86,7 +86,7 @@ const COLUMNS = [
 ];
 
 function findingsSheet({ findings, others }: WasteReport): Sheet {
-  const rest = others.findings > 0 ? [{ pattern: "others", cost: others.cost }] : [];
+  const rest = others.findings > 0 ? [{ pattern: "others", cost: others.cost, grade: others.grade }] : [];
   const rows: Partial<Record<(typeof COLUMNS)[number], string | number>>[] = [...findings, ...rest];
   return { header: COLUMNS, rows: rows.map((row) => COLUMNS.map((column) => row[column])) };
 }

@@ -1,12 +1,14 @@
+import { weakest } from "../../core/evidence.js";
 import type { Totals } from "../../reports/totals.js";
 import type { Comparison, Whatif } from "../../reports/whatif.js";
 import { type Text, tableOf, type View } from "../document.js";
-import { cost, dollars, NONE } from "../figures.js";
+import { cost, derivedCost, NONE } from "../figures.js";
 import { costColumn, page, requestsColumn, sheetOf } from "./parts.js";
 
-function change({ difference, cost: before }: Comparison & Totals): Text {
+function change({ difference, cost: before, evidence, whatif }: Comparison & Totals): Text {
   if (difference === 0) return NONE;
-  const text = `${difference < 0 ? "-" : "+"}${dollars(Math.abs(difference))}${before > 0 ? ` (${Math.round((100 * Math.abs(difference)) / before)}%)` : ""}`;
+  const amount = derivedCost(Math.abs(difference), weakest(evidence, whatif.evidence));
+  const text = `${difference < 0 ? "-" : "+"}${amount}${before > 0 ? ` (${Math.round((100 * Math.abs(difference)) / before)}%)` : ""}`;
   return { text, tone: difference < 0 ? "good" : "warning" };
 }
 
