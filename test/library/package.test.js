@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { cpSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
+import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
@@ -36,4 +36,16 @@ test("a TypeScript program needs no other types, and prices without SQLite or a 
   expect(node("app.mjs")).toMatchObject({ stdout: "0.004\n", stderr: "" });
   expect(readdirSync(home)).toEqual([]);
   expect(readdirSync(root)).not.toContain("data");
+});
+
+test("the built code loads every dependency, and nothing that is only for development", () => {
+  const { dependencies } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
+  const built = readdirSync(join(ROOT, "dist")).filter((name) => /\.c?js$/.test(name) && name !== "dashboard.js");
+  const code = built.map((name) => readFileSync(join(ROOT, "dist", name), "utf8")).join("\n");
+  const loads =
+    /(?:\} from |^import .* from |\b(?:import|require)\(|import\.meta\.url\)\()"((?:@[\w-]+\/)?[\w-]+)["/]/gm;
+  const loaded = new Set([...code.matchAll(loads)].map(([, name]) => name));
+  // cli-table3 tries this one, and does without it.
+  loaded.delete("@colors/colors");
+  expect([...loaded].sort()).toEqual(Object.keys(dependencies).sort());
 });
