@@ -30,6 +30,7 @@ import type { Visit } from "./bookkeeper.js";
 /** Each listed session is scored, which takes its whole timeline. */
 const MOST_SESSIONS = 100;
 const MOST_FINDINGS = 25;
+const LONGER = "] shows a longer one";
 
 function shown<Data extends Report>(report: Data, view: (report: Data) => View, command?: string): Content {
   // Here, the flag that a note suggests needs its command.
@@ -38,9 +39,7 @@ function shown<Data extends Report>(report: Data, view: (report: Data) => View, 
   const blocks = view(report)
     .blocks()
     .map((block) => (block.kind === "notes" ? { ...block, notes: block.notes.map(withCommand) } : block));
-  const warnings = report.warnings.map((warning) =>
-    warning.replace("`--period all` shows everything", "] shows a longer one"),
-  );
+  const warnings = report.warnings.map((warning) => warning.replace("`--period all` shows everything", LONGER));
   return { blocks, warnings, picks: [] };
 }
 
@@ -97,11 +96,13 @@ async function savings(books: Books, query: Query, flags: CommonFlags): Promise<
 
 async function ahead({ books, query }: Visit): Promise<Content> {
   const asOfNow = query("all");
-  return joined([
+  const content = joined([
     shown(await forecast(books, asOfNow), forecastView),
     shown(await budgets(books, asOfNow), budgetsView),
     shown(planLimits(books, asOfNow.filter), (report) => limitsView(report, books.calendar)),
   ]);
+  // This screen has no period to lengthen.
+  return { ...content, warnings: content.warnings.filter((warning) => !warning.includes(LONGER)) };
 }
 
 /** With all their notes at the end, each once. */

@@ -3,7 +3,7 @@ import type { Totals } from "../../reports/totals.js";
 import type { Assessment, TopWaste } from "../../reports/waste-assessment.js";
 import { type Efficiency, SCORE_PARTS, type ScorePartName } from "../../waste/score.js";
 import { type Block, type ColumnOf, type Table, type Text, tableOf } from "../document.js";
-import { cost, derivedCost, NONE, percent } from "../figures.js";
+import { cost, NONE, percent } from "../figures.js";
 
 const [GOOD, FAIR] = [80, 50];
 
@@ -25,7 +25,7 @@ const MEANINGS: Readonly<Record<ScorePartName, string>> = {
 export function partValue({ parts }: Efficiency, name: ScorePartName, basis: Grade): string {
   const part = parts[name];
   if (!part) return NONE;
-  return name === "costPerCommit" ? derivedCost(part.value, basis) : percent(part.value);
+  return name === "costPerCommit" ? cost({ cost: part.value, evidence: basis }) : percent(part.value);
 }
 
 export function scoreText({ score }: Efficiency): Text {
