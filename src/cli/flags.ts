@@ -61,7 +61,7 @@ export function periodHelp(fallback?: string): string {
   return `today, week, month, all, or days such as 7d${fallback ? ` (default: ${fallback})` : ""}`;
 }
 
-export const allowNetwork = () => new Option("--allow-network", "ask the GitHub CLI, gh, too (uses the network)");
+export const allowNetwork = () => new Option("--allow-network", "also ask the GitHub CLI (uses the network)");
 
 export function commonFlags(): Option[] {
   return [

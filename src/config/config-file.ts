@@ -55,7 +55,7 @@ export function readContents({ home, cwd }: Host, files: readonly string[], rate
   return rateFile === undefined ? contents : [...contents, { rates: readRateFile(resolve(cwd, rateFile)) }];
 }
 
-export function readConfigFile(path: string, { trusted, home }: { trusted: boolean; home: string }): ConfigFile {
+function readConfigFile(path: string, { trusted, home }: { trusted: boolean; home: string }): ConfigFile {
   const content = checked(configFile, readToml(path), path, "Correct the file. docs/configuration.md lists every key.");
   const forbidden = trusted ? undefined : TRUSTED_KEYS.find((key) => content[key] !== undefined);
   if (forbidden) {

@@ -137,7 +137,7 @@ function mergedPaths(contents: readonly ConfigFile[]): Settings["paths"] {
 }
 
 /** The folder and those above it, up to the repository's root. Outside a repository, up to the home folder. */
-export function projectFolders({ cwd, home }: Host): { folders: string[]; inRepository: boolean } {
+function projectFolders({ cwd, home }: Host): { folders: string[]; inRepository: boolean } {
   const folders = [cwd];
   for (let folder = cwd; !existsSync(join(folder, ".git")); folders.push(folder)) {
     if (dirname(folder) === folder) {

@@ -11,6 +11,7 @@ import type { Insights } from "../reports/insights.js";
 import type { Limits } from "../reports/limits.js";
 import type { Overview } from "../reports/overview.js";
 import type { SessionReport } from "../reports/session.js";
+import { SESSION_ORDERS, type SessionOrder } from "../reports/session-orders.js";
 import type { Sessions } from "../reports/sessions.js";
 import type { ReportChoice } from "../reports/sitting.js";
 import type { Today } from "../reports/today.js";
@@ -47,7 +48,6 @@ const whole = v.optional(
 const noPeriod = v.optional(v.never("does not apply to today"));
 const overTime = (unit: TimeUnit) =>
   reportFunction({}, async (books, query) => (await breakdowns()).overTime(books, query, unit));
-const ORDERS = ["cost", "recent", "tokens", "requests", "duration", "commits"] as const;
 
 export const report = reportFunction({ by: words }, async (books, query, { by }) =>
   by
@@ -75,8 +75,8 @@ export const models: ReportFunction<Breakdown<ModelRow>> = reportFunction({}, as
   (await breakdowns()).models(books, query),
 );
 
-export const sessions: ReportFunction<Sessions, { sort?: (typeof ORDERS)[number]; limit?: number }> = reportFunction(
-  { sort: v.optional(v.picklist(ORDERS), "cost"), limit: whole },
+export const sessions: ReportFunction<Sessions, { sort?: SessionOrder; limit?: number }> = reportFunction(
+  { sort: v.optional(v.picklist(SESSION_ORDERS), "cost"), limit: whole },
   async (books, query, { sort, limit }) =>
     (await import("../reports/sessions.js")).sessions(books, query, { sort, limit: limit || Number.POSITIVE_INFINITY }),
 );

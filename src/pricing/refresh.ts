@@ -15,7 +15,7 @@ import {
   withUpdates,
 } from "./refreshed-card.js";
 
-export const DEFAULT_FEEDS = {
+const DEFAULT_FEEDS = {
   genaiPrices: "https://raw.githubusercontent.com/pydantic/genai-prices/main/prices/new_data/v2/data.json",
   litellm: "https://raw.githubusercontent.com/BerriAI/litellm/main/model_prices_and_context_window.json",
 } as const;

@@ -32,7 +32,7 @@ export function sourcesOf({ name, scope }: Budget): string[] {
 }
 
 /** What `budgetTest` needs to be told apart, besides sources and models. */
-export function scopeDimensions(budgets: readonly Budget[]): string[] {
+function scopeDimensions(budgets: readonly Budget[]): string[] {
   return budgets.flatMap(({ scope: { projects, users, tags } }) => [
     ...(projects.length > 0 ? ["project"] : []),
     ...(users.length > 0 ? ["user"] : []),

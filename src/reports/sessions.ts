@@ -6,6 +6,7 @@ import type { Books, Query } from "./books.js";
 import { modelRows } from "./breakdowns.js";
 import { DIMENSIONS } from "./dimensions.js";
 import { type Report, reportOf } from "./envelope.js";
+import type { SessionOrder } from "./session-orders.js";
 import { type Spend, spendIn } from "./spend.js";
 import { costliestFirst, keyedRows, rowsBy, type Totals, totalsOf } from "./totals.js";
 import { type Assessment, assessSessions } from "./waste-assessment.js";
@@ -39,17 +40,17 @@ export function durationOf({ startedAt, endedAt }: SessionRow): number {
   return startedAt && endedAt ? Date.parse(endedAt) - Date.parse(startedAt) : 0;
 }
 
-export const SESSION_ORDERS = {
+const COMPARISONS = {
   cost: costliestFirst,
   recent: (a, b) => compareText(b.endedAt ?? "", a.endedAt ?? ""),
   tokens: (a, b) => totalTokens(b.tokens) - totalTokens(a.tokens),
   requests: (a, b) => b.requests - a.requests,
   duration: (a, b) => durationOf(b) - durationOf(a),
   commits: (a, b) => b.commitCount - a.commitCount,
-} as const satisfies Record<string, (a: SessionRow, b: SessionRow) => number>;
+} as const satisfies Record<SessionOrder, (a: SessionRow, b: SessionRow) => number>;
 
 export interface SessionChoice {
-  readonly sort: keyof typeof SESSION_ORDERS;
+  readonly sort: SessionOrder;
   readonly limit: number;
   readonly showPrompts?: boolean | undefined;
 }
@@ -60,7 +61,7 @@ export async function sessions(
   { sort, limit, showPrompts }: SessionChoice,
 ): Promise<Sessions> {
   const spends = await spendIn(books, query, true);
-  const rows = sessionRows(books, spends).sort((a, b) => SESSION_ORDERS[sort](a, b) || compareText(a.id, b.id));
+  const rows = sessionRows(books, spends).sort((a, b) => COMPARISONS[sort](a, b) || compareText(a.id, b.id));
   const shown = rows.slice(0, limit);
   const keys = new Set(shown.map(({ source, id }) => sessionKey(source, id)));
   const rest = spends.filter(({ usage }) => !keys.has(usage.scope.sessionKey));

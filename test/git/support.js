@@ -12,7 +12,7 @@ import { claudeLog } from "../support/claude-log.js";
 import { codexLog } from "../support/codex-log.js";
 import { newMachine } from "../support/machine.js";
 
-export const REMOTE = "https://github.com/acme/shop.git";
+const REMOTE = "https://github.com/acme/shop.git";
 export const TEAMMATE = "--author=Teammate <teammate@example.com>";
 
 /** Haiku 4.5 costs $5 a million output tokens, and GPT-5 $10. */

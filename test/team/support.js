@@ -6,7 +6,7 @@ import { claudeLog } from "../support/claude-log.js";
 import { newMachine } from "../support/machine.js";
 
 /** Sonnet 4.5 costs $15 a million output tokens, so this many are 15 cents. */
-export const UNIT = 10_000;
+const UNIT = 10_000;
 export const units = (count) => ({ input: 0, output: count * UNIT });
 export const at = (day, clock = "10:00") => `2026-03-${String(day).padStart(2, "0")}T${clock}:00Z`;
 export const ALL = ["--period", "all"];

@@ -1,4 +1,5 @@
 import { Option } from "commander";
+import { SESSION_ORDERS } from "../../reports/session-orders.js";
 import type { CommandSpec } from "../command-spec.js";
 import { commaList, FILTER_FLAGS, OUTPUT_FLAGS, periodHelp, SERVER_REPORT_FLAGS, wholeNumber } from "../flags.js";
 
@@ -63,9 +64,7 @@ export const SPEND: readonly CommandSpec[] = [
     summary: "spend by session",
     flags: SERVER_REPORT_FLAGS,
     options: [
-      new Option("--sort <order>", "what comes first")
-        .choices(["cost", "recent", "tokens", "requests", "duration", "commits"])
-        .default("cost"),
+      new Option("--sort <order>", "what comes first").choices(SESSION_ORDERS).default("cost"),
       new Option("--limit <count>", "how many; 0 for all (default: 20 in a table, else all)").argParser(wholeNumber),
     ],
     load: () => import("../commands/sessions.js"),
