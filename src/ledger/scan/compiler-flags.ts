@@ -5,6 +5,7 @@ const IS_NODE_20 = process.versions.v8.startsWith("11.3.");
 
 /** Each flag for a scan, and its default. */
 const FLAGS = [
+  ["--interrupt-budget=120000", "--interrupt-budget=67584"],
   ["--max-inlined-bytecode-size=120", "--max-inlined-bytecode-size=460"],
   ["--max-inlined-bytecode-size-cumulative=300", "--max-inlined-bytecode-size-cumulative=920"],
   ["--no-turbo-inline-array-builtins", "--turbo-inline-array-builtins"],

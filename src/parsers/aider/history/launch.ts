@@ -41,7 +41,7 @@ export interface Launch {
   hasReplies: boolean;
 }
 
-export const NO_BANNER: Banner = { model: null, editor: null, isArchitect: false };
+const NO_BANNER: Banner = { model: null, editor: null, isArchitect: false };
 
 /** How many earlier launches may be taken to be running still. */
 const RIVALS = 20;
