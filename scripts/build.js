@@ -1,4 +1,3 @@
-import { spawnSync } from "node:child_process";
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -7,6 +6,7 @@ import { buildDashboard } from "./build-dashboard.js";
 import { buildScanner } from "./build-scanner.js";
 import { buildTypes } from "./build-types.js";
 import { licenseNotices } from "./license-notices.js";
+import { rehearse } from "./rehearse.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const dist = join(root, "dist");
@@ -81,9 +81,4 @@ await buildDashboard(root, dist);
 buildTypes(root, join(dist, "types"));
 await buildScanner(root, join(dist, "scanner.wasm"));
 
-// The demo touches no real file. Without SQLite built it stops early, and less is saved.
-const saver = join(root, "scripts", "save-bytecode.cjs");
-spawnSync(process.execPath, [saver, "today", "--demo"], {
-  cwd: dist,
-  env: { HOME: dist, USERPROFILE: dist, SystemRoot: process.env.SystemRoot },
-});
+rehearse(root);

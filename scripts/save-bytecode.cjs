@@ -1,16 +1,17 @@
 // Runs the command in its arguments, then saves the bytecode of every function that it reached.
 const { writeFileSync } = require("node:fs");
-const { setFlagsFromString } = require("node:v8");
+const v8 = require("node:v8");
 const { compile } = require("../bin/bundle.js");
 
 const save = ({ script, bytecodeFile }) => writeFileSync(bytecodeFile, script.createCachedData());
 
 // The status line's bundle is small, so all of it is compiled. Bytecode serves only under the flags it was saved with.
-setFlagsFromString("--no-lazy");
+v8.setFlagsFromString("--no-lazy");
 const statusLine = compile("statusline");
-setFlagsFromString("--lazy");
+v8.setFlagsFromString("--lazy");
 save(statusLine);
 
+v8.setFlagsFromString = () => {};
 const program = compile("cli");
 program.run();
 process.on("exit", () => save(program));
