@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { newMachine, writeFile } from "../support/machine.js";
-import { allTime, costs } from "../support/observe.js";
+import { allTime, costs, machineAt } from "../support/observe.js";
+import { NOW } from "../support/spending.js";
 import { presentInterface } from "./interface.js";
 import { RELEASES } from "./support.js";
 
@@ -77,7 +78,7 @@ describe.each(versions)("what %s stored", (version) => {
   });
 
   test("a config with every key is accepted", () => {
-    const { status, stdout } = newMachine().run(["rates", "show", "own", "--json", "--config", path("config.toml")]);
+    const { status, stdout } = machineAt(NOW).run(["rates", "show", "own", "--json", "--config", path("config.toml")]);
     expect([status, JSON.parse(stdout).warnings]).toEqual([0, []]);
   });
 });
