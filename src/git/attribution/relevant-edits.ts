@@ -1,4 +1,4 @@
-import { distinct, memoized } from "../../core/collections.js";
+import { distinct, groupBy, memoized } from "../../core/collections.js";
 import type { Ledger } from "../../ledger/ledger.js";
 import { editsIn, editsOutside, type StoredEdit } from "../../ledger/read/activity.js";
 import type { StoredScope } from "../../ledger/read/scopes.js";
@@ -12,7 +12,7 @@ import { type LocatedEdit, SQUASH_WAIT_MS } from "./edit-matches.js";
 /** Git keeps whole seconds, and clocks differ. */
 const CLOCK_SLACK_MS = 3_600_000;
 /** A request's fate hangs on its own turn and later ones, so the old part of a resumed session needs no rivals. */
-const LONGEST_TURN_MS = 48 * 3_600_000;
+const LEAD_UP_MS = 48 * 3_600_000;
 
 /** The edits in one codebase that decide where some sessions land. */
 export interface CodebaseEdits {
@@ -44,8 +44,9 @@ export class RelevantEdits {
     from: number,
   ) {
     this.sessions = new Set(scopes.map(({ sessionKey }) => sessionKey));
-    this.start = Math.max(usage.earliestIn(scopes), from - LONGEST_TURN_MS);
-    this.own = this.located(editsIn(ledger, usage.scopes, scopes));
+    const edits = editsIn(ledger, usage.scopes, scopes);
+    this.start = Math.max(usage.earliestIn(scopes), this.startOfOpenTurns(edits, from) - LEAD_UP_MS);
+    this.own = this.located(edits);
   }
 
   in(codebase: Codebase): CodebaseEdits {
@@ -59,6 +60,24 @@ export class RelevantEdits {
         return [...own, ...others].sort((a, b) => a.time - b.time);
       },
     };
+  }
+
+  /** A turn or a subagent can wait for days, as for a permission. That matters only where there are edits so old. */
+  private startOfOpenTurns(edits: readonly StoredEdit[], from: number): number {
+    const old = new Set(edits.filter(({ time }) => time < from - LEAD_UP_MS).map(({ scope }) => scope.sessionKey));
+    const resumed = this.scopes.filter(({ sessionKey }) => old.has(sessionKey));
+    let start = from;
+    for (const scopes of groupBy(resumed, ({ sessionKey }) => sessionKey).values()) {
+      const requests = this.usage.keptRequestsIn(scopes);
+      const asked = requests.filter(({ time }) => time !== null && time >= from);
+      const turns = new Set(asked.map(({ turn }) => turn));
+      const subagents = new Set(asked.flatMap(({ scope }) => scope.thread ?? []));
+      for (const { time, turn, scope } of requests) {
+        const isOpen = turns.has(turn) || (scope.thread !== null && subagents.has(scope.thread));
+        if (isOpen && time !== null) start = Math.min(start, time);
+      }
+    }
+    return start;
   }
 
   /** Null when nothing has been committed since the sessions began, so that there is nothing to compete for. */
