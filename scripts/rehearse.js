@@ -7,7 +7,16 @@ import { claudeLog } from "../test/support/claude-log.js";
 
 /** Without git, or without SQLite built, the run stops early and less is saved. */
 export function rehearse(root) {
-  const home = realpathSync(mkdtempSync(join(tmpdir(), "spendlog-build-")));
+  try {
+    rehearseIn(realpathSync(mkdtempSync(join(tmpdir(), "spendlog-build-"))), root);
+  } catch (error) {
+    // Bytecode only saves time, so a temporary folder that is missing, full or read-only must not fail the build.
+    if (!error.syscall) throw error;
+    console.warn(`No bytecode was saved, so spendlog will start more slowly: ${error.message}`);
+  }
+}
+
+function rehearseIn(home, root) {
   const cwd = join(home, "shop");
   const { PATH, SystemRoot } = process.env;
   const env = { PATH, SystemRoot, HOME: home, USERPROFILE: home, GIT_CONFIG_NOSYSTEM: "1" };
