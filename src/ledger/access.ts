@@ -31,7 +31,9 @@ export class LedgerAccess {
       try {
         this.close();
         this.ledger = await this.opened(rereading);
-        for (const notice of [...this.notices, ...this.losses()]) this.ledger.notices.add(notice);
+        const losses = this.losses();
+        this.ledger.losses = [...this.ledger.losses, ...losses];
+        for (const notice of [...this.notices, ...losses]) this.ledger.notices.add(notice);
         const result = await use(this.ledger);
         this.ledger.refusal = this.unwritable;
         return result;

@@ -14,6 +14,8 @@ export { createPrivately, LEDGER_FILE } from "./files.js";
 export class Ledger {
   /** What the user must hear about the file itself. */
   readonly notices = new Set<string>();
+  /** What a repair could not save, until the user dismisses it. */
+  losses: readonly string[] = [];
   /** Set on a copy in memory, where a change would only seem to be saved. */
   refusal: UserError | null = null;
   private readonly statements = new Map<string, Database.Statement>();

@@ -30,6 +30,9 @@ function unreadSpend(books: Books, { filter }: Query, charged: readonly Charged[
 
 /** For a strict check. */
 export function refuseMissing(books: Books, query: Query, charged: readonly Charged[], doubt?: Doubt | null): void {
+  const { losses } = books.ledger;
+  if (losses.length > 0)
+    throw new UserError("The check is strict, and damage to the ledger may hide spend.", losses.join(" "));
   const [gap] = unreadSpend(books, query, charged);
   const fix =
     "Run `spendlog pull` until it skips nothing. A damaged ref is mended by its owner's next push, or can be deleted.";

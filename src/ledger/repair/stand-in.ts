@@ -21,6 +21,7 @@ export async function standIn(
     `Cannot save to the ledger ${path}: ${why.reason}. New logs are counted, but are read again on each run. ${why.fix}`,
   );
   if (rebuilt) {
+    ledger.losses = rebuilt.losses;
     const news = `${damaged} is damaged, and is left as it is. This run counts what could be read of it.`;
     ledger.notices.add([news, ...rebuilt.losses].join(" "));
   }
