@@ -53,10 +53,12 @@ export function lossesOf(ledger: Ledger, { brokenTables, listsAllRequests, lostC
   );
   const unread = "SELECT 1 FROM logs WHERE parser_version = 0 AND path != 'reconciled'";
   const hasAllLogs = !brokenTables.has("logs") && !brokenTables.has("observations") && !ledger.sql(unread).get();
+  const isCountable = listsAllRequests || hasAllLogs;
   const sentences = [
-    ...lost.map(([origin, count]) => `Lost: ${counted(count, "request")}${BY_ORIGIN[origin]}.`),
-    !listsAllRequests &&
-      !hasAllLogs &&
+    ...lost.map(
+      ([origin, count]) => `Lost: ${isCountable ? "" : "at least "}${counted(count, "request")}${BY_ORIGIN[origin]}.`,
+    ),
+    !isCountable &&
       `An unknown number of ${lost.length > 0 ? "other " : ""}requests may be lost: those that were imported or pulled, or whose logs are gone.`,
     lostCommits && "The last changes before it may be lost: repeat any recent import, pull or purge.",
     untiered && `The price of ${counted(untiered, "request")} is now estimated or unknown.`,
