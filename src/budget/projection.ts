@@ -1,6 +1,6 @@
 // The rest of a window is played out once for each past week, weekday for weekday. The mean of those
 // runs is the projection, and the quietest and the busiest are its range.
-import { addDays, type Day, daysBetween } from "../core/calendar.js";
+import { addDays, type Day, daysBetween, daysFrom } from "../core/calendar.js";
 import { divideRounded, type Money } from "../core/money.js";
 import type { Window } from "./windows.js";
 
@@ -63,10 +63,6 @@ export function dayOver(limit: Money, history: History, window: Window, { days }
     if (total > limit) return day;
   }
   return null;
-}
-
-export function daysFrom(first: Day, last: Day): Day[] {
-  return Array.from({ length: daysBetween(first, last) + 1 }, (_, index) => addDays(first, index));
 }
 
 function sum(amounts: readonly Money[]): Money {

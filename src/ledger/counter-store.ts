@@ -2,16 +2,17 @@
 // it, and so that it outlives a ledger that is rebuilt.
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
-import Database from "better-sqlite3";
+import type Database from "better-sqlite3";
 import type { Fingerprint } from "../core/events.js";
 import { fingerprint } from "../core/fingerprint.js";
 import { causeOf, errorCode, UserError } from "../core/user-error.js";
 import { storedKey } from "./columns.js";
-import { createPrivately, type Ledger } from "./ledger.js";
+import { connect } from "./connect.js";
+import { createPrivately } from "./files.js";
+import type { Ledger } from "./ledger.js";
 
 const COUNTER_FILE = "counters.db";
 const VERSION = 1;
-const BUSY_TIMEOUT_MS = 60_000;
 
 const SCHEMA = `
 -- A batch is one source's requests of one UTC day. Its digest tells when they need no second look.
@@ -69,7 +70,7 @@ export class CounterStore {
     let database: Database.Database | undefined;
     try {
       if (ledger.path !== null) createPrivately(path);
-      database = new Database(path, { timeout: BUSY_TIMEOUT_MS });
+      database = connect(path);
       database.exec("BEGIN IMMEDIATE");
       const version = database.pragma("user_version", { simple: true });
       if (version === 0) database.exec(SCHEMA);

@@ -8,9 +8,6 @@ import { migrate, migrateFile, versionOf } from "./migrate.js";
 import { MIGRATIONS } from "./schema.js";
 import { takeLock } from "./writer-lock.js";
 
-export { ledgerError } from "./fault.js";
-export { createPrivately, LEDGER_FILE } from "./files.js";
-
 export class Ledger {
   /** What the user must hear about the file itself. */
   readonly notices = new Set<string>();

@@ -43,7 +43,7 @@ export function quickFingerprint(...parts: readonly string[]): Fingerprint {
   return finish(tail, length + held);
 }
 
-/** Written out in full: a scan runs with little inlining, and calls here would triple the time. */
+/** Written out in full: a scan runs with little inlining, so calls here would be slow. */
 function mixBlocks(end: number): void {
   let h1 = lanes[0] as number;
   let h2 = lanes[1] as number;

@@ -1,6 +1,6 @@
-import { dayOver, daysFrom, type Method, project } from "../budget/projection.js";
+import { dayOver, type Method, project } from "../budget/projection.js";
 import { windowOf } from "../budget/windows.js";
-import type { Day } from "../core/calendar.js";
+import { type Day, daysFrom } from "../core/calendar.js";
 import { fromDollars, type Money, toDollars } from "../core/money.js";
 import { isWithin, periodOfDays } from "../core/period.js";
 import { counted } from "../core/words.js";

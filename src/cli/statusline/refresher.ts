@@ -6,7 +6,9 @@ import { loadSettings, platformFolders, type Settings } from "../../config/setti
 import { distinct } from "../../core/collections.js";
 import type { Host } from "../../core/host.js";
 import { causeOf, errorCode } from "../../core/user-error.js";
-import { LEDGER_FILE, Ledger, ledgerError } from "../../ledger/ledger.js";
+import { ledgerError } from "../../ledger/fault.js";
+import { LEDGER_FILE } from "../../ledger/files.js";
+import { Ledger } from "../../ledger/ledger.js";
 import { type Scan, type ScanObserver, scan } from "../../ledger/scan/scan.js";
 import { claudeCode } from "../../parsers/claude-code/index.js";
 import { SOURCES } from "../../parsers/registry.js";

@@ -1,5 +1,6 @@
 import type { EventTable } from "../columns.js";
 import type { Ledger } from "../ledger.js";
+import { hasPurged } from "../read/logs.js";
 import { placeholders } from "./catalog.js";
 import { insertRows } from "./insert.js";
 import type { Cell } from "./packed-rows.js";
@@ -26,7 +27,7 @@ export class EventWriter {
   private readonly anyPurged: boolean;
 
   constructor(private readonly ledger: Ledger) {
-    this.anyPurged = ledger.sql("SELECT 1 FROM purged LIMIT 1").get() !== undefined;
+    this.anyPurged = hasPurged(ledger);
   }
 
   /** `cells` are those of whole rows, one after another. */

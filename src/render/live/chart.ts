@@ -1,4 +1,4 @@
-import { daysFrom } from "../../budget/projection.js";
+import { daysFrom } from "../../core/calendar.js";
 import { counted } from "../../core/words.js";
 import { UNDATED } from "../../reports/dimensions.js";
 import type { Glance } from "../../reports/glance.js";

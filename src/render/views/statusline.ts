@@ -1,7 +1,7 @@
 import { leastBy } from "../../core/collections.js";
 import type { Status, StatusBudget, StatusLimit } from "../../reports/status.js";
 import type { Totals } from "../../reports/totals.js";
-import { cost, duration, percent } from "../figures.js";
+import { cost, duration, markOf, percent } from "../figures.js";
 import { plainText } from "../plain-text.js";
 import { cut, widthOf } from "../text-width.js";
 
@@ -86,7 +86,7 @@ function usedOf({ spent, limit, status, evidence }: StatusBudget): string {
   if (limit === 0) return status === "breach" ? "over" : "0%";
   if (evidence === "unsupported") return "unpriced";
   if (evidence === "partial" && spent === 0) return UNKNOWN;
-  const mark = { exact: "", estimated: "~", partial: "≥" }[evidence];
+  const mark = markOf(evidence);
   const share = percent(spent / limit);
   // "≥<1%" would say two things at once.
   const shown = mark ? mark + share.replace("<1", "0").replace(">", "") : share;

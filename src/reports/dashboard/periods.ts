@@ -1,4 +1,4 @@
-import { addDays, type Day, daysBetween } from "../../core/calendar.js";
+import { daysFrom } from "../../core/calendar.js";
 import { distinct } from "../../core/collections.js";
 import { monthPeriod, type Period, resolvePeriod } from "../../core/period.js";
 import type { Books } from "../books.js";
@@ -31,12 +31,8 @@ export function periodsWithin(books: Books, whole: Period, spends: readonly Spen
 export function axisOf(books: Books, { since, until }: Period, spends: readonly Spend[]): TimeAxis {
   const all = distinct(spends.map(DIMENSIONS.day.keyOf(books))).sort();
   const dated = all.filter((day) => day !== UNDATED);
-  const days = daysFrom(since ?? dated[0], until ?? dated.at(-1));
+  const [first, last] = [since ?? dated[0], until ?? dated.at(-1)];
+  const days = first === undefined || last === undefined ? [] : daysFrom(first, last);
   const unit = days.length <= MOST_BARS ? "day" : days.length <= MOST_BARS * 7 ? "week" : "month";
   return { unit, keys: [...distinct(days.map(DIMENSIONS[unit].keyOfDay)), ...all.slice(dated.length)] };
-}
-
-function daysFrom(first: Day | undefined, last: Day | undefined): Day[] {
-  if (first === undefined || last === undefined) return [];
-  return Array.from({ length: daysBetween(first, last) + 1 }, (_, index) => addDays(first, index));
 }
