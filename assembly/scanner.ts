@@ -6,6 +6,7 @@
 
 import {
   ARRAY,
+  DECLINED_LINE,
   DEFERRED,
   DOUBLE,
   END,
@@ -18,12 +19,14 @@ import {
   INITIAL,
   INTEGER,
   LETTER,
+  LINE,
   LONG_TEXT,
   MAX_KEY_BYTES,
   NEW_WORD,
   NULL,
   OBJECT,
   OLD_WORD,
+  OR_DEFERRED,
   SHAPE_NUMBER,
   SHAPED,
   SHORT_TEXT,
@@ -41,12 +44,16 @@ import {
 
 const DECLINED: i32 = 0;
 const UNWANTED: i32 = 0;
+const NARROW: i32 = 1;
+const WIDE: i32 = 2;
 const MAX_DEPTH: i32 = 128;
 /** A word's place holds its length, then its bytes. */
 const WORD_BYTES: i32 = (TAPE - WORDS) / WORD_COUNT;
 const MAX_SHORT_BYTES: i32 = WORD_BYTES - 16;
 const ENTRY_BYTES: i32 = 12;
+const BATCH_BYTES: i32 = 32 * 1024;
 
+const NEWLINE: u8 = 0x0a;
 const QUOTE: u8 = 0x22;
 const BACKSLASH: u8 = 0x5c;
 const COMMA: u8 = 0x2c;
@@ -67,9 +74,8 @@ const SQUEEZES = i32(memory.data(256 * 8));
 
 let tape: i32 = TAPE;
 let shortTexts: i32 = SHORT_TEXTS;
-/** Of the string last passed. `wide` when it has a character that latin1 lacks. */
-let escaped: i32 = 0;
-let wide = false;
+/** Of the string last passed: 0, or WIDE when one stands for a character that latin1 lacks, else NARROW. */
+let escapes: i32 = 0;
 
 setEscape(0x22, 0x22);
 setEscape(0x2f, 0x2f);
@@ -93,16 +99,28 @@ for (let unwanted = 0; unwanted < 256; unwanted++) {
 }
 forgetWords();
 
-/** Returns how many bytes of short texts it gathered, or -1 to decline the line. */
+/** Scans whole lines until `end`, or until the next might lack room. Returns how many bytes of short texts it gathered. */
 export function scan(start: i32, end: i32, shape: i32): i32 {
   tape = TAPE;
   shortTexts = SHORT_TEXTS;
-  const first = afterSpace(start);
-  const after = load<u8>(first) === OPEN_OBJECT ? value(first, shape, 0, 0) : DECLINED;
-  if (after !== DECLINED && afterSpace(after) === end) return shortTexts - SHORT_TEXTS;
-  // Nobody will read the tape, so its new words would stay unknown.
-  forgetWords();
-  return -1;
+  let at = start;
+  while (at < end && tape < TAPE + BATCH_BYTES && shortTexts < SHORT_TEXTS + BATCH_BYTES) {
+    const entry = tape;
+    note(LINE, 0, 0, 0);
+    const first = afterSpace(at);
+    const after = load<u8>(first) === OPEN_OBJECT ? value(first, shape, 0, 0) : DECLINED;
+    at = after === DECLINED ? first : afterSpace(after);
+    if (after === DECLINED || load<u8>(at) !== NEWLINE) {
+      // Nobody will read its entries, so their new words would stay unknown.
+      if (tape > entry + ENTRY_BYTES) forgetWords();
+      tape = entry;
+      note(DECLINED_LINE, 0, 0, 0);
+      while (load<u8>(at) !== NEWLINE) at++;
+    }
+    store<i32>(entry, at++, 4);
+  }
+  note(END, 0, 0, 0);
+  return shortTexts - SHORT_TEXTS;
 }
 
 /** Resolves the escapes of a string that was scanned, within its own bytes. Returns its new end. */
@@ -153,13 +171,17 @@ function storeHalf(to: i32, bytes: v128, unwanted: i32): i32 {
 
 /** Each of these takes the place where something starts, and gives the place after it. */
 function value(at: i32, want: i32, slot: i32, depth: i32): i32 {
-  if (tape > SHORT_TEXTS - (MAX_DEPTH + 4) * ENTRY_BYTES || depth > MAX_DEPTH) return DECLINED;
+  if (tape > SHORT_TEXTS - (MAX_DEPTH + 4) * ENTRY_BYTES) return DECLINED;
+  if (load<u8>(at) !== QUOTE) return otherValue(at, want, slot, depth);
+  const after = afterString(at);
+  if (want !== UNWANTED && after !== DECLINED) noteString(at + 1, after - 1, want, slot);
+  return after;
+}
+
+function otherValue(at: i32, asked: i32, slot: i32, depth: i32): i32 {
+  if (depth > MAX_DEPTH) return DECLINED;
+  const want = asked > DEFERRED ? asked & ~OR_DEFERRED : asked;
   const first = load<u8>(at);
-  if (first === QUOTE) {
-    const after = afterString(at);
-    if (want !== UNWANTED && after !== DECLINED) noteString(at + 1, after - 1, want, slot);
-    return after;
-  }
   if (first === OPEN_OBJECT) {
     if (want !== UNWANTED)
       note(want > DEFERRED ? SHAPED : OBJECT, slot, want > DEFERRED ? load<i32>(want, SHAPE_NUMBER) : 0, 0);
@@ -190,7 +212,7 @@ function afterObject(start: i32, want: i32, depth: i32): i32 {
     let wantOfValue = UNWANTED;
     let slot = 0;
     if (want > DEFERRED) {
-      if (escaped) break;
+      if (escapes) break;
       const field = fieldOf(want, key, at - 1 - key);
       if (field) wantOfValue = load<i32>(field, FIELD_WANT);
       if (field) slot = load<i32>(field, FIELD_SLOT);
@@ -222,17 +244,35 @@ function afterArray(start: i32, want: i32, depth: i32): i32 {
   }
 }
 
-/** Most of a log's bytes pass through here. The usual escapes, \n, \t and \", do not stop the loop. */
+/** Most strings have no escape, and end at the first byte that is not plain. */
 function afterString(start: i32): i32 {
+  const quote = v128.load(VECTORS);
+  const backslash = v128.load(VECTORS, 16);
+  const lastControl = v128.load(VECTORS, 32);
+  let at = start - 15;
+  let stops = 0;
+  while (stops === 0) {
+    at += 16;
+    const block = v128.load(at);
+    stops = i8x16.bitmask(
+      v128.or(v128.or(i8x16.eq(block, quote), i8x16.eq(block, backslash)), i8x16.le_u(block, lastControl)),
+    );
+  }
+  at += ctz(stops);
+  escapes = 0;
+  return load<u8>(at) === QUOTE ? at + 1 : afterEscapes(at);
+}
+
+/** Most of a log's bytes pass through here. The usual escapes, \n, \t and \", do not stop the loop. */
+function afterEscapes(start: i32): i32 {
   const quote = v128.load(VECTORS);
   const backslash = v128.load(VECTORS, 16);
   const lastControl = v128.load(VECTORS, 32);
   const letterN = v128.load(VECTORS, 48);
   const letterT = v128.load(VECTORS, 64);
-  let at = start + 1;
-  let seen = 0;
+  let at = start;
   let carried = 0;
-  wide = false;
+  escapes = NARROW;
   while (true) {
     const block = v128.load(at);
     const next = v128.load(at, 1);
@@ -242,12 +282,10 @@ function afterString(start: i32): i32 {
     const odd = i8x16.bitmask(v128.or(v128.andnot(isBackslash, usual), i8x16.le_u(block, lastControl)));
     const stops = odd | (i8x16.bitmask(i8x16.eq(block, quote)) & ~((backslashes << 1) | carried));
     if (stops === 0) {
-      seen |= backslashes;
       carried = backslashes >> 15;
       at += 16;
       continue;
     }
-    seen |= backslashes & (stops ^ (stops - 1));
     carried = 0;
     at += ctz(stops);
     if (load<u8>(at) === QUOTE) break;
@@ -256,12 +294,11 @@ function afterString(start: i32): i32 {
     if (load<u8>(ESCAPES + letter) === 0) {
       const code = letter === 0x75 ? hexAt(at + 2) : -1;
       if (code < 0) return DECLINED;
-      if (code > 0xff) wide = true;
+      if (code > 0xff) escapes = WIDE;
       at += 4;
     }
     at += 2;
   }
-  escaped = seen;
   return at + 1;
 }
 
@@ -339,10 +376,11 @@ function noteString(start: i32, end: i32, want: i32, slot: i32): void {
   const length = end - start;
   if (want === TIME && length === 24 && noteTime(start, slot)) return;
   if (want === INITIAL && length > 0 && load<u8>(start) !== BACKSLASH) note(LETTER, slot, load<u8>(start), 0);
-  else if (wide) note(SOURCE, slot, start - 1, end + 1);
-  else if (escaped || length > MAX_SHORT_BYTES || shortTexts > WINDOW - WORD_BYTES) {
+  else if (escapes === WIDE) note(SOURCE, slot, start - 1, end + 1);
+  else if (escapes || length > MAX_SHORT_BYTES || shortTexts > WINDOW - WORD_BYTES) {
     // The sign of the end says that it may wait.
-    note(escaped ? ESCAPED : LONG_TEXT, slot, start, want === DEFERRED ? -end : end);
+    const mayWait = want === DEFERRED || (want > DEFERRED && (want & OR_DEFERRED) !== 0);
+    note(escapes ? ESCAPED : LONG_TEXT, slot, start, mayWait ? -end : end);
   } else if (want === WORD) noteWord(start, length, slot);
   else {
     copy(shortTexts, start, length);

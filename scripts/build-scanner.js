@@ -16,9 +16,20 @@ export async function buildScanner(root, outFile) {
     const { main } = await import("assemblyscript/asc");
     const draft = `${cached}.${process.pid}.wasm`;
     mkdirSync(dirname(cached), { recursive: true });
-    const { error, stderr } = await main([ENTRY, "--baseDir", root, "--outFile", draft, ...OPTIONS]);
+    const transforms = [inliner((await import("assemblyscript/binaryen")).default)];
+    const { error, stderr } = await main([ENTRY, "--baseDir", root, "--outFile", draft, ...OPTIONS], { transforms });
     if (error) throw new Error(`Cannot compile ${ENTRY}:\n${stderr}`);
     renameSync(draft, cached);
   }
   copyFileSync(cached, outFile);
+}
+
+/** Node 20 inlines no WebAssembly, and the compiler only the smallest functions. */
+function inliner(binaryen) {
+  return {
+    afterCompile(module) {
+      binaryen.setAlwaysInlineMaxSize(300);
+      module.runPasses(["inlining"]);
+    },
+  };
 }

@@ -52,3 +52,8 @@ export function countWhile<Item>(items: readonly Item[], passes: (item: Item) =>
   }
   return low;
 }
+
+/** As `splice(index, 1)`, and much quicker for the last item. */
+export function removeAt<Item>(items: Item[], index: number): Item | undefined {
+  return index === items.length - 1 ? items.pop() : items.splice(index, 1)[0];
+}

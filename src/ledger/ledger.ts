@@ -8,6 +8,8 @@ import { migrate, migrateFile, versionOf } from "./migrate.js";
 import { MIGRATIONS } from "./schema.js";
 import { takeLock } from "./writer-lock.js";
 
+const CACHE_KILOBYTES = 12_000;
+
 export class Ledger {
   /** What the user must hear about the file itself. */
   readonly notices = new Set<string>();
@@ -42,6 +44,8 @@ export class Ledger {
       else if (version < migrations.length) ledger.upgrade(path, migrations, onWait);
       if (identityOf(path) !== identity) throw replacement(path);
       database.pragma("synchronous = NORMAL");
+      // SQLite turned its default into a count of pages before it knew how large they are.
+      database.pragma(`cache_size = -${CACHE_KILOBYTES}`);
       return ledger;
     } catch (error) {
       database?.close();

@@ -1,16 +1,19 @@
 import { posix, win32 } from "node:path";
 import type { Fingerprint } from "../core/events.js";
 import { fingerprint } from "../core/fingerprint.js";
+import type { DeferredText } from "./jsonl/deferred-text.js";
 import { decoded } from "./jsonl/fields.js";
 import { quickFingerprint } from "./quick-fingerprint.js";
 
 // What is kept of the text that passes through a session. Every source measures it the same way, so
 // that waste detectors can compare. Arguments are strings as read (see jsonl/fields.ts).
 
-const ERROR_SAMPLE = 2000;
 const PROMPT_SAMPLE = 8000;
 /** Any white space but a lone blank, which is most of it and needs no replacing. */
 const SPACING = /\s{2,}|[^\S ]/g;
+
+/** An empty, "." or ".." segment, or anything of Windows. */
+const NEEDS_RULES = /\/\.{0,2}\/|\/\.\.?$|[:\\]/;
 
 export function countLines(content: string): number {
   let lines = content === "" || content.endsWith("\n") ? 0 : 1;
@@ -18,21 +21,8 @@ export function countLines(content: string): number {
   return lines;
 }
 
-/** The same failure gives the same fingerprint, whatever its timings, line numbers and addresses. */
-export function errorFingerprint(output: string): Fingerprint {
-  const sample =
-    output.length > 2 * ERROR_SAMPLE ? output.slice(0, ERROR_SAMPLE) + output.slice(-ERROR_SAMPLE) : output;
-  return quickFingerprint(
-    "error",
-    sample
-      .replace(/\b[0-9a-f]{7,}\b|\d+/g, "0")
-      .replace(SPACING, " ")
-      .trim(),
-  );
-}
-
-export function contentFingerprint(content: string): Fingerprint {
-  return quickFingerprint(content);
+export function contentFingerprint(content: string | DeferredText): Fingerprint {
+  return typeof content === "string" ? quickFingerprint(content) : content.fingerprint();
 }
 
 interface PromptSummary {
@@ -62,7 +52,8 @@ export function promptSummary(prompt: string): PromptSummary {
 
 /** Resolves a path from a log by the rules of the machine that wrote it. Takes decoded text. */
 export function resolveLogPath(cwd: string | null, path: string): string {
-  if (path.startsWith("/") && !/\/[/.]/.test(path)) return path;
+  const joined = path.startsWith("/") ? path : cwd?.startsWith("/") && path !== "" ? `${cwd}/${path}` : null;
+  if (joined !== null && !NEEDS_RULES.test(joined)) return joined;
   const windows = /^(?:[A-Za-z]:[\\/]|\\\\)/;
   const rules = windows.test(path) || (windows.test(cwd ?? "") && !path.startsWith("/")) ? win32 : posix;
   return cwd === null || rules.isAbsolute(path) ? rules.normalize(path) : rules.join(cwd, path);

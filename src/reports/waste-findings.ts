@@ -68,7 +68,8 @@ export async function examinationOf(
   const historian = memoized(async () =>
     (await import("./waste-git.js")).fileHistorian(books, usage.earliestIn(scopes) - HOUR_MS),
   );
-  const examineAll = async () => {
+  const examineAll = async (tune?: () => void) => {
+    tune?.();
     for (const [session, own] of groupBy(scopes, ({ sessionKey }) => sessionKey)) {
       const timeline = timelineOf(usage.requestsIn(own), reader.callsIn(own), reader.landmarksIn(own));
       const files = filesToTrace(timeline, settings, now);

@@ -1,16 +1,18 @@
-import { join } from "node:path";
+import { join, posix } from "node:path";
 import { describe, expect, test } from "vitest";
 import { createTranscriptParser } from "../../src/parsers/claude-code/parser.js";
 import { RECORD as CLAUDE_RECORD } from "../../src/parsers/claude-code/shape.js";
 import { createParser } from "../../src/parsers/codex/parser.js";
 import { RECORD as CODEX_RECORD } from "../../src/parsers/codex/shape.js";
+import { errorFingerprint } from "../../src/parsers/error-fingerprint.js";
 import { bytes, time } from "../../src/parsers/jsonl/fields.js";
-import { LineSplitter } from "../../src/parsers/jsonl/lines.js";
+import { forEachLine, LineSplitter } from "../../src/parsers/jsonl/lines.js";
 import { jsonLinesReader } from "../../src/parsers/jsonl/reader.js";
 import { parseRecord } from "../../src/parsers/jsonl/records.js";
 import { Scanner } from "../../src/parsers/jsonl/scanner.js";
 import { DEFERRED, INITIAL, TIME, WHOLE, WORD } from "../../src/parsers/jsonl/shape.js";
 import { quickFingerprint } from "../../src/parsers/quick-fingerprint.js";
+import { contentFingerprint, resolveLogPath } from "../../src/parsers/tool-text.js";
 import { claudeLog } from "../support/claude-log.js";
 import { codexLog } from "../support/codex-log.js";
 import { newMachine, writeFile } from "../support/machine.js";
@@ -102,6 +104,29 @@ describe("the scanner", () => {
     expect(tally.declined).toBeLessThan(tally.scanned / 10);
   });
 
+  test("gives for a run of lines what it gives for each alone, also after one that it declines", () => {
+    const random = seeded(7);
+    const comparable = (record) => record && { ...record, later: bytes(record.later) };
+    for (let round = 0; round < 5 * EFFORT; round++) {
+      const lines = Array.from({ length: 1500 }, () =>
+        random.chance(0.9) ? randomLine(random) : damaged(random, randomLine(random)),
+      );
+      const alone = lines.map((line) => comparable(scan(line)));
+      const run = Buffer.concat(lines.flatMap((line) => [line, Buffer.from("\n")]));
+      scanner.room(run.length).set(run);
+      const together = [];
+      let batches = 0;
+      for (let from = 0; from < run.length; batches++) {
+        for (const { record, end } of scanner.lines(from, run.length)) {
+          together.push(comparable(record));
+          from = end + 1;
+        }
+      }
+      expect(together).toEqual(alone);
+      expect(batches).toBeGreaterThan(1);
+    }
+  });
+
   test("leaves to JSON.parse a line that nests too deeply or has too many values", () => {
     expect(scan(Buffer.from(`{"a":${"[".repeat(1e5)}${"]".repeat(1e5)}}`))).toBeNull();
     expect(scan(Buffer.from(JSON.stringify({ whole: new Array(1e5).fill(1) })))).toBeNull();
@@ -120,10 +145,12 @@ describe("the scanner", () => {
       const found = [];
       const store = random.pick([scanner, undefined]);
       const sink = {
-        line(buffer, start, end, offset) {
-          found.push(buffer.toString("latin1", start, end), file.toString("latin1", offset, offset + end - start));
-          if (store) store.record(start, end);
-        },
+        lines: (buffer, start, end, offset) =>
+          forEachLine(buffer, start, end, (from, to) => {
+            const inFile = file.toString("latin1", offset + from - start, offset + to - start);
+            found.push(buffer.toString("latin1", from, to), inFile);
+            if (store) store.record(from, to);
+          }),
       };
       const splitter = new LineSplitter(0, sink, store);
       for (let at = 0, size = 0; at < file.length; at += size) {
@@ -207,6 +234,45 @@ function scannedField(want) {
   const scanner = Scanner.for((field) => ({ value: field(want) }));
   return (json) => scanner.record(0, scanner.room(1000).write(`{"value":${json}}`)).value;
 }
+
+test("a deferred text is measured and hashed as the string that it stands for", () => {
+  const random = seeded(8);
+  const scanner = Scanner.for((field) => ({ value: field({ orDeferred: INNER }) }));
+  let deferred = 0;
+  for (let round = 0; round < 2000 * EFFORT; round++) {
+    const line = Buffer.from(`{"value":${spell(random, randomText(random), random.pick([0, 1]))}}`);
+    const expected = JSON.parse(line.toString("latin1")).value;
+    scanner.room(line.length).set(line);
+    const { value } = scanner.record(0, line.length);
+    if (typeof value !== "string") deferred++;
+    expect([value.length, contentFingerprint(value), bytes(value)]).toEqual([
+      expected.length,
+      quickFingerprint(expected),
+      expected,
+    ]);
+  }
+  expect(deferred).toBeGreaterThan(500);
+});
+
+test("an error's fingerprint is that of its text with numbers, hashes and spacing levelled", () => {
+  const random = seeded(9);
+  const pieces = ["0", "17", "abc", "deadbee", "f00", "g", "_", "F", " ", "  ", "\n", "\t", "\xa0", ":", "é", "0x"];
+  for (let round = 0; round < 5000 * EFFORT; round++) {
+    const output = random.some(random.pick([3, 30, 3000]), () => random.pick(pieces)).join("");
+    const sample = output.length > 4000 ? output.slice(0, 2000) + output.slice(-2000) : output;
+    const levelled = sample.replace(/\b[0-9a-f]{7,}\b|\d+/g, "0").replace(/\s+/g, " ");
+    expect(errorFingerprint(output), output).toBe(quickFingerprint(levelled.trim()));
+  }
+});
+
+test("a path is resolved as Node resolves it", () => {
+  const random = seeded(10);
+  const randomPath = () => random.some(5, () => random.pick(["/", "/", "a", ".", "..", ".b", "c."])).join("");
+  for (let round = 0; round < 5000 * EFFORT; round++) {
+    const [cwd, path] = [`/${randomPath()}`, randomPath()];
+    expect(resolveLogPath(cwd, path)).toBe(path.startsWith("/") ? posix.normalize(path) : posix.join(cwd, path));
+  }
+});
 
 test("an initial is the first character of a string, however it is spelled", () => {
   const random = seeded(6);

@@ -6,6 +6,7 @@ import { isOverflow, OVERFLOW } from "../fault.js";
 import type { Ledger } from "../ledger.js";
 import { type Entry, enter } from "../write/entry.js";
 import { withWriterLock } from "../writer-lock.js";
+import { withQuickCompiler } from "./compiler-flags.js";
 import { logRowFor, saveProgress } from "./follow.js";
 import { bytesToRead, type Job } from "./plan.js";
 import type { Readings } from "./pool.js";
@@ -46,11 +47,10 @@ export function catchUp(
 
 async function readAll(jobs: readonly Job[], intake: Intake): Promise<void> {
   if (intake.bytesInAll >= BYTES_FOR_WORKERS) {
-    const [{ withPool }, { withQuickCompiler }] = await Promise.all([
-      import("./pool.js"),
-      import("./compiler-flags.js"),
-    ]);
-    await withQuickCompiler(() => withPool(jobs, (readings) => intake.store(readings)));
+    await withQuickCompiler(async (tune) => {
+      const { withPool } = await import("./pool.js");
+      await withPool(jobs, tune, (readings) => intake.store(readings));
+    });
   } else await intake.store(await readJobs(jobs, sourcesOf(jobs), () => true));
 }
 
@@ -87,7 +87,10 @@ class Intake {
         const next = readings.next();
         done = next.done === true;
         if (!next.value) return;
+        const wasNearEnd = this.isNearEnd();
         this.take(entry, next.value);
+        if (wasNearEnd) entry.flush();
+        else if (this.isNearEnd()) return;
       }
     };
     try {
@@ -115,6 +118,11 @@ class Intake {
       this.unreadable.push(...alone.unreadable);
       if (!this.uncommitted.has(begun)) this.skipped += alone.skipped;
     }
+  }
+
+  /** No thread works beside the last commit, so little is left for it. */
+  private isNearEnd(): boolean {
+    return this.bytesInAll - this.bytesDone < BYTES_FOR_WORKERS;
   }
 
   private take(entry: Entry, reading: Reading): void {

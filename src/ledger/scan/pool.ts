@@ -25,8 +25,12 @@ export interface WorkerMessage {
 /** Null says that nothing is ready, and asks for a turn of the event loop. */
 export type Readings = Iterator<Reading | null>;
 
-/** Reads on worker threads, and on this one whenever they have sent nothing to store. */
-export async function withPool(jobs: readonly Job[], use: (readings: Readings) => Promise<void>): Promise<void> {
+/** Reads on worker threads, and on this one whenever they have sent nothing to store. `onLoaded` is called when all are at work. */
+export async function withPool(
+  jobs: readonly Job[],
+  onLoaded: () => void,
+  use: (readings: Readings) => Promise<void>,
+): Promise<void> {
   const claimed = new Uint8Array(new SharedArrayBuffer(jobs.length));
   const unread = new Int32Array(new SharedArrayBuffer(4));
   const ports = new Set<MessagePort>();
@@ -37,9 +41,12 @@ export async function withPool(jobs: readonly Job[], use: (readings: Readings) =
     return new Worker(new URL("./scan-worker.js", import.meta.url), {
       workerData: { jobs, claimed, unread, port } satisfies WorkerSetup,
       transferList: [port],
-      resourceLimits: { maxYoungGenerationSizeMb: 12 },
+      resourceLimits: { maxYoungGenerationSizeMb: 24 },
     }).on("error", (error) => failures.push(error));
   });
+
+  const loading = new Set(ports);
+  if (loading.size === 0) onLoaded();
 
   function* received(): Generator<Reading> {
     for (const port of ports) {
@@ -47,6 +54,7 @@ export async function withPool(jobs: readonly Job[], use: (readings: Readings) =
         const { readings, last } = got.message as WorkerMessage;
         Atomics.sub(unread, 0, 1);
         Atomics.notify(unread, 0);
+        if (loading.delete(port) && loading.size === 0) onLoaded();
         if (last) ports.delete(port);
         yield* readings;
       }

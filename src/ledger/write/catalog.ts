@@ -1,3 +1,4 @@
+import { memoized } from "../../core/collections.js";
 import type { Scope } from "../../core/events.js";
 import type { Ledger } from "../ledger.js";
 import type { Cell } from "./packed-rows.js";
@@ -51,9 +52,7 @@ export class Catalog {
     return this.idOf("services", SERVICE, row);
   }
 
-  name(name: string): number {
-    return this.idOf("names", "name", [name]);
-  }
+  readonly name = memoized((name: string) => this.idOf("names", "name", [name]));
 
   private idOf(table: string, columns: string, values: readonly Cell[], create?: () => number): number {
     const key = table + JSON.stringify(values);

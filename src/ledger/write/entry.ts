@@ -6,10 +6,15 @@ import { assignProjects } from "../places/projects.js";
 import { Catalog } from "./catalog.js";
 import { EventWriter } from "./events.js";
 import { dropInheritedRequests, raiseSubagentsToSessions } from "./lineage.js";
-import { type Cell, type Lists, unpack } from "./packed-rows.js";
+import type { Lists } from "./packed-rows.js";
+import { PendingRows } from "./pending-rows.js";
 import { writeReadings } from "./readings.js";
 import { COLUMNS, type Rows } from "./rows.js";
 import { rebuildSlices } from "./slices.js";
+
+const TABLES = [...EVENT_TABLES, "readings"] as const;
+/** Of one table. This bounds memory. */
+const MOST_PENDING_ROWS = 32_000;
 
 /**
  * Runs `work` in one transaction, and brings all that is derived from events up to date before it
@@ -26,6 +31,7 @@ export function enter(ledger: Ledger, host: Host | null, work: (entry: Entry) =>
 export class Entry {
   private readonly catalog: Catalog;
   private readonly events: EventWriter;
+  private pending = noPendingRows();
   /** Threads with a new reading or a new parent, in whose families a request may now be a repeat. */
   private readonly kin = new Set<number>();
 
@@ -38,27 +44,23 @@ export class Entry {
     const { catalog } = this;
     const threads = rows.scopes.map((scope) => catalog.thread(source, scope));
     const lists: Lists = {
+      key: rows.keys,
       thread: threads,
       scope: rows.scopes.map((scope, index) => catalog.scope(log, threads[index] as number, scope)),
       service: rows.services.map((service) => catalog.service(service)),
       name: rows.names.map((name) => catalog.name(name)),
       text: rows.texts,
     };
-    for (const table of EVENT_TABLES) {
-      const cells = unpack(rows[table], COLUMNS[table], lists);
-      if (table === "requests") this.resolveAliases(cells, rows.aliases);
-      this.events.write(table, cells);
-    }
-    if (rows.readings.count > 0) {
-      for (const key of writeReadings(this.ledger, unpack(rows.readings, COLUMNS.readings, lists)))
-        this.removeEvent(key);
-      for (const thread of threads) this.kin.add(thread);
-    }
+    this.resolveAliases(rows);
+    for (const table of TABLES) this.pending[table].add(rows[table], lists);
+    if (rows.readings.length > 0) for (const thread of threads) this.kin.add(thread);
+    if (TABLES.some((table) => this.pending[table].count >= MOST_PENDING_ROWS)) this.flush();
     for (const link of rows.links) this.addLink(log, source, link);
   }
 
   /** Makes way for a better reading of the same bytes. */
   removeEventsOf(log: number): void {
+    this.flush();
     for (const scope of this.ledger.sql<number>("SELECT id FROM scopes WHERE log = ?").pluck().all(log)) {
       for (const table of EVENT_TABLES) this.ledger.sql(`DELETE FROM ${table} WHERE scope = ?`).run(scope);
       this.events.changedScopes.add(scope);
@@ -66,6 +68,7 @@ export class Entry {
   }
 
   removeEvent(key: bigint): void {
+    this.flush();
     for (const table of EVENT_TABLES) {
       const scope = this.ledger.sql<number>(`DELETE FROM ${table} WHERE key = ? RETURNING scope`).pluck().get(key);
       if (scope !== undefined) this.events.changedScopes.add(scope);
@@ -73,6 +76,7 @@ export class Entry {
   }
 
   settle(host: Host | null): void {
+    this.flush();
     const { ledger, catalog } = this;
     const changed = this.events.changedScopes;
     if (catalog.hasNewThreads) raiseSubagentsToSessions(ledger);
@@ -82,11 +86,17 @@ export class Entry {
     if (host && catalog.places.size > 0) assignProjects(ledger, host, catalog.places);
   }
 
-  private resolveAliases(requests: Cell[], aliases: Rows["aliases"]): void {
-    for (const [row, others] of aliases) {
-      const at = row * COLUMNS.requests.length + 1;
-      requests[at] = this.events.keyFor(requests[at] as bigint, others);
-    }
+  /** Stores the rows that were added. They are all stored before the commit in any case. */
+  flush(): void {
+    const { pending } = this;
+    if (TABLES.every((table) => pending[table].count === 0)) return;
+    this.pending = noPendingRows();
+    for (const table of EVENT_TABLES) this.events.write(table, pending[table]);
+    for (const key of writeReadings(this.ledger, pending.readings)) this.removeEvent(key);
+  }
+
+  private resolveAliases({ keys, aliases }: Rows): void {
+    for (const [position, others] of aliases) keys[position] = this.events.keyFor(keys[position] as bigint, others);
   }
 
   private addLink(log: number, source: string, link: Rows["links"][number]): void {
@@ -128,4 +138,13 @@ export class Entry {
     );
     return finals.flatMap((final) => raise.pluck().all(final));
   }
+}
+
+function noPendingRows(): Record<(typeof TABLES)[number], PendingRows> {
+  return {
+    requests: new PendingRows(COLUMNS.requests),
+    tools: new PendingRows(COLUMNS.tools),
+    activities: new PendingRows(COLUMNS.activities),
+    readings: new PendingRows(COLUMNS.readings),
+  };
 }

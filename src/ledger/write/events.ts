@@ -2,15 +2,17 @@ import type { EventTable } from "../columns.js";
 import type { Ledger } from "../ledger.js";
 import { hasPurged } from "../read/logs.js";
 import { placeholders } from "./catalog.js";
+import { addFirstSlices } from "./first-slices.js";
 import { insertRows } from "./insert.js";
 import type { Cell } from "./packed-rows.js";
-import { COLUMNS } from "./rows.js";
+import type { PendingRows } from "./pending-rows.js";
 
 // One event can be in many logs, and many times in one. What it was and where it happened are chosen
 // separately, each by a ranking, so the result does not depend on the order in which logs are read.
 
 /** Scope, key, time, turn and copy say where an event happened. */
 const ORIGIN_WIDTH = 5;
+const [SCOPE, KEY] = [0, 1];
 const REQUEST = { grade: 6, prompt: [7, 8, 9, 10], output: 11, webSearches: 13, status: 16 } as const;
 const TOOL_OUTCOME = 8;
 
@@ -22,7 +24,7 @@ interface Home {
 }
 
 export class EventWriter {
-  /** Scopes whose requests changed. */
+  /** Scopes whose slices must be made again. */
   readonly changedScopes = new Set<number>();
   private readonly anyPurged: boolean;
 
@@ -30,12 +32,18 @@ export class EventWriter {
     this.anyPurged = hasPurged(ledger);
   }
 
-  /** `cells` are those of whole rows, one after another. */
-  write(table: EventTable, cells: readonly Cell[]): void {
-    const width = COLUMNS[table].length;
-    const kept = this.anyPurged ? this.withoutPurged(cells, width) : cells;
-    if (table === "requests") for (let at = 0; at < kept.length; at += width) this.changedScopes.add(Number(kept[at]));
-    insertRows(this.ledger, table, width, kept, (row) => this.merge(table, row));
+  write(table: EventTable, pending: PendingRows): void {
+    const order = pending.inKeyOrder();
+    const kept = this.anyPurged ? order.filter((row) => !this.isPurged(pending.cell(row, KEY))) : order;
+    const isSummed = table === "requests";
+    if (isSummed) this.noteUnsummable(pending, kept.length < order.length);
+    insertRows(this.ledger, table, pending, kept, (rows, inserted) => {
+      for (const row of this.maybeKnown(table, rows, inserted)) {
+        if (isSummed) this.changedScopes.add(row[SCOPE] as number);
+        this.merge(table, row);
+      }
+    });
+    if (isSummed) addFirstSlices(this.ledger, pending, this.changedScopes);
   }
 
   /** The key under which a request is already known by one of these aliases, else its own. */
@@ -46,19 +54,30 @@ export class EventWriter {
     return known;
   }
 
-  private withoutPurged(cells: readonly Cell[], width: number): Cell[] {
-    const purged = this.ledger.sql("SELECT 1 FROM purged WHERE key = ?");
-    const kept: Cell[] = [];
-    for (let at = 0; at < cells.length; at += width) {
-      if (!purged.get(cells[at + 1])) kept.push(...cells.slice(at, at + width));
-    }
-    return kept;
+  private isPurged(key: Cell): boolean {
+    return this.ledger.sql("SELECT 1 FROM purged WHERE key = ?").get(key) !== undefined;
+  }
+
+  /** A scope's slices can be summed from these rows only if they will be all that it holds. */
+  private noteUnsummable(requests: PendingRows, areSomeLeftOut: boolean): void {
+    const scopes = new Set<number>();
+    for (let row = 0; row < requests.count; row++) scopes.add(requests.cell(row, SCOPE) as number);
+    const holds = this.ledger.sql("SELECT 1 FROM requests WHERE scope = ? LIMIT 1");
+    for (const scope of scopes) if (areSomeLeftOut || holds.get(scope)) this.changedScopes.add(scope);
+  }
+
+  /** All of them, unless those whose keys are stored in other scopes are all that failed to go in. */
+  private maybeKnown(table: EventTable, rows: Cell[][], inserted: number): Cell[][] {
+    if (inserted === 0) return rows;
+    const scopeOf = this.ledger.sql<number>(`SELECT scope FROM ${table} WHERE key = ?`).pluck();
+    const elsewhere = rows.filter((row) => (scopeOf.get(row[KEY]) ?? row[SCOPE]) !== row[SCOPE]);
+    return elsewhere.length + inserted === rows.length ? elsewhere : rows;
   }
 
   private merge(table: EventTable, fresh: Cell[]): void {
-    const stored = this.ledger.sql<Cell[]>(`SELECT * FROM ${table} WHERE key = ?`).raw().safeIntegers().get(fresh[1]);
+    const stored = this.ledger.sql<Cell[]>(`SELECT * FROM ${table} WHERE key = ?`).raw().safeIntegers().get(fresh[KEY]);
     if (stored?.every((cell, index) => isSameCell(cell, fresh[index] ?? null))) return;
-    if (stored && table === "requests") this.changedScopes.add(Number(stored[0]));
+    if (stored && table === "requests") this.changedScopes.add(Number(stored[SCOPE]));
     // With no stored row, this one broke a constraint, which now fails aloud.
     const row = stored ? this.merged(table, stored, fresh) : fresh;
     this.ledger.sql(`REPLACE INTO ${table} VALUES (${placeholders(row.length)})`).run(row);

@@ -1,41 +1,37 @@
 import type { Ledger } from "../ledger.js";
 import { placeholders } from "./catalog.js";
 import type { Cell } from "./packed-rows.js";
+import type { PendingRows } from "./pending-rows.js";
 
 /** Starting a statement costs as much as storing a row. */
 const ROWS_A_STATEMENT = [16, 4, 1];
 
 /**
- * Inserts the rows whose keys are new. `merge` is given every other row, in order, and may also be
- * given rows that went in, which it must leave as they are.
+ * Inserts the rows whose keys are new, in the given order. Where some of a statement's rows were not,
+ * `merge` is given all of them, and how many went in.
  */
 export function insertRows(
   ledger: Ledger,
   table: string,
-  width: number,
-  cells: readonly Cell[],
-  merge: (row: Cell[]) => void,
+  pending: PendingRows,
+  order: ArrayLike<number>,
+  merge: (rows: Cell[][], inserted: number) => void,
 ): void {
+  const { width } = pending;
   let at = 0;
-  for (const rows of ROWS_A_STATEMENT) {
-    if (at + rows * width > cells.length) continue;
-    const insert = ledger.sql(insertSql(table, width, rows));
-    for (; at + rows * width <= cells.length; at += rows * width) {
-      const group = cells.slice(at, at + rows * width);
-      if (insert.run(...group).changes === rows) continue;
-      for (let start = 0; start < group.length; start += width) merge(group.slice(start, start + width));
+  for (const count of ROWS_A_STATEMENT) {
+    if (at + count > order.length) continue;
+    const insert = ledger.sql(
+      `INSERT OR IGNORE INTO ${table} VALUES ${new Array(count).fill(`(${placeholders(width)})`).join()}`,
+    );
+    for (; at + count <= order.length; at += count) {
+      const cells = pending.cellsOf(order, at, count);
+      const { changes } = insert.run(...cells);
+      if (changes === count) continue;
+      merge(
+        Array.from({ length: count }, (_, row) => cells.slice(row * width, (row + 1) * width)),
+        changes,
+      );
     }
   }
-}
-
-const statements = new Map<string, string>();
-
-function insertSql(table: string, width: number, rows: number): string {
-  const name = table + rows;
-  let sql = statements.get(name);
-  if (sql === undefined) {
-    sql = `INSERT OR IGNORE INTO ${table} VALUES ${new Array(rows).fill(`(${placeholders(width)})`).join()}`;
-    statements.set(name, sql);
-  }
-  return sql;
 }

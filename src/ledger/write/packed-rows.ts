@@ -1,73 +1,67 @@
+import { endianness } from "node:os";
 import type { Fingerprint } from "../../core/events.js";
 
 // A table's rows travel between threads as one array of numbers, which costs a copy and no objects.
 
 export type Cell = string | number | bigint | null;
 
-/** A plain number, a fingerprint, or a position in one of the batch's lists. */
+/** A plain number, or a position in one of the batch's lists. */
 export type Column = "number" | "key" | "scope" | "thread" | "service" | "name" | "text";
-export type Lists = Readonly<Record<Exclude<Column, "number" | "key">, readonly Cell[]>>;
+export type Lists = Readonly<Record<Exclude<Column, "number">, ArrayLike<Cell>>>;
 
-export interface PackedRows {
-  readonly count: number;
-  readonly cells: Float64Array;
-}
+/** Cells in the order of their columns, row after row. Null is NaN. */
+export type PackedRows = Float64Array;
 
-const eightBytes = new DataView(new ArrayBuffer(8));
+const KEY_DIGITS = 16;
+const FIRST_ROWS = 64;
 
-/** Takes cells in the order of their columns. Null is NaN, and a key is its two halves. */
 export class RowPacker {
-  count = 0;
-  private readonly cells: number[] = [];
+  private count = 0;
+  cells = new Float64Array(0);
 
-  number(value: number | null): this {
-    this.cells.push(value ?? Number.NaN);
-    return this;
-  }
+  constructor(private readonly width: number) {}
 
-  key(key: Fingerprint | null): this {
-    if (key === null) this.cells.push(Number.NaN, Number.NaN);
-    else this.cells.push(hexBetween(key, 0, key.length - 8), hexBetween(key, Math.max(0, key.length - 8), key.length));
-    return this;
-  }
-
-  endRow(): void {
-    this.count++;
+  /** Where its cells go. `cells` may be a new array afterwards. */
+  newRow(): number {
+    const row = this.count++ * this.width;
+    if (row === this.cells.length) {
+      const larger = new Float64Array(2 * row + FIRST_ROWS * this.width);
+      larger.set(this.cells);
+      this.cells = larger;
+    }
+    return row;
   }
 
   packed(): PackedRows {
-    return { count: this.count, cells: new Float64Array(this.cells) };
+    return this.cells.slice(0, this.count * this.width);
+  }
+
+  clear(): void {
+    this.count = 0;
   }
 }
 
-/** Every cell, row after row, with each position replaced by what its list holds. */
-export function unpack({ count, cells }: PackedRows, columns: readonly Column[], lists: Lists): Cell[] {
-  const listed = columns.map((column) => (column === "number" || column === "key" ? null : lists[column]));
-  const values = new Array<Cell>(count * columns.length).fill(null);
-  for (let from = 0, to = 0; to < values.length; ) {
-    for (let column = 0; column < columns.length; column++, to++) {
-      const cell = cells[from++] as number;
-      const list = listed[column];
-      if (columns[column] === "key") values[to] = keyOf(cell, cells[from++] as number);
-      else if (!Number.isNaN(cell)) values[to] = list ? (list[cell] ?? null) : cell;
-    }
+/** One of a batch's lists, in which nothing repeats. */
+export class Listing<Item> {
+  readonly items: Item[] = [];
+  private readonly positions = new Map<Item, number>();
+  private latest = 0;
+
+  positionOf(item: Item): number {
+    if (this.latest < this.items.length && this.items[this.latest] === item) return this.latest;
+    this.latest = this.positions.get(item) ?? this.items.length;
+    if (this.latest === this.items.length) this.positions.set(item, this.items.push(item) - 1);
+    return this.latest;
   }
-  return values;
 }
 
-function keyOf(high: number, low: number): bigint | null {
-  if (Number.isNaN(high)) return null;
-  eightBytes.setInt32(0, high);
-  eightBytes.setInt32(4, low);
-  return eightBytes.getBigInt64(0);
-}
-
-function hexBetween(digits: string, start: number, end: number): number {
-  let value = 0;
-  for (let at = start; at < end; at++) {
-    const code = digits.charCodeAt(at);
-    // Letters of either case have bit 6 set, and their low bits count from 1.
-    value = (value << 4) | ((code & 0xf) + 9 * (code >> 6));
-  }
-  return value;
+/** As the signed integers that are stored. */
+export function packKeys(keys: readonly Fingerprint[]): BigInt64Array {
+  let digits = keys.join("");
+  if (digits.length !== KEY_DIGITS * keys.length) digits = keys.map((key) => key.padStart(KEY_DIGITS, "0")).join("");
+  const packed = new BigInt64Array(keys.length);
+  const bytes = Buffer.from(packed.buffer);
+  if (2 * bytes.write(digits, "hex") !== digits.length) throw new RangeError("A key is not 16 hex digits.");
+  if (endianness() === "LE") bytes.swap64();
+  return packed;
 }

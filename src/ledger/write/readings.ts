@@ -1,7 +1,7 @@
 import type { Ledger } from "../ledger.js";
 import { insertRows } from "./insert.js";
 import type { Cell } from "./packed-rows.js";
-import { COLUMNS } from "./rows.js";
+import type { PendingRows } from "./pending-rows.js";
 
 type Stored = [inherited: bigint, request: bigint | null];
 
@@ -9,10 +9,11 @@ type Stored = [inherited: bigint, request: bigint | null];
  * Stores readings of running totals. Several logs of one thread can show the same one. Returns the
  * requests that were made from a reading which another line counts, and so must go.
  */
-export function writeReadings(ledger: Ledger, cells: readonly Cell[]): bigint[] {
+export function writeReadings(ledger: Ledger, pending: PendingRows): bigint[] {
   const repeats: bigint[] = [];
   const where = "WHERE reading = ? AND thread = ?";
-  insertRows(ledger, "readings", COLUMNS.readings.length, cells, ([reading, thread, inherited, request, time]) => {
+  // It leaves a row that has just gone in as it is.
+  const merge = ([reading, thread, inherited, request, time]: Cell[]) => {
     const find = ledger.sql<Stored>(`SELECT inherited, request FROM readings ${where}`).raw().safeIntegers();
     const [wasInherited, storedRequest] = find.get(reading, thread) as Stored;
     const recorded = request === null || storedRequest === null;
@@ -22,6 +23,7 @@ export function writeReadings(ledger: Ledger, cells: readonly Cell[]): bigint[] 
     ledger
       .sql(`UPDATE readings SET inherited = ?, request = ?, time = ?, dropped = 0 ${where}`)
       .run(wasInherited ? inherited : 0, recorded ? null : request, wasInherited ? time : null, reading, thread);
-  });
+  };
+  insertRows(ledger, "readings", pending, pending.inKeyOrder(), (rows) => rows.forEach(merge));
   return repeats;
 }

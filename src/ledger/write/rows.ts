@@ -1,10 +1,18 @@
 import type { Diagnostic, DiagnosticCode } from "../../core/diagnostics.js";
-import type { ActivityEvent, LogEvent, Scope, StatedCost, ToolEvent, UsageEvent } from "../../core/events.js";
+import type {
+  ActivityEvent,
+  Fingerprint,
+  LogEvent,
+  Scope,
+  StatedCost,
+  ToolEvent,
+  UsageEvent,
+} from "../../core/events.js";
 import { GRADES } from "../../core/evidence.js";
 import type { Link, ReadingLink } from "../../core/links.js";
 import type { Parsed } from "../../parsers/source.js";
 import { storedCost, storedKey, TOOL_KINDS, TOOL_OUTCOMES } from "../columns.js";
-import { type Cell, type Column, type PackedRows, RowPacker } from "./packed-rows.js";
+import { type Cell, type Column, Listing, type PackedRows, packKeys, RowPacker } from "./packed-rows.js";
 
 // Records become rows on the thread that parsed them, so that the one thread that writes only binds.
 // Rows follow their table's columns, with an index into the batch's lists in place of each id.
@@ -19,12 +27,15 @@ export const COLUMNS = {
   readings: ["key", "thread", "number", "key", "number", "number"],
 } satisfies Record<string, Column[]>;
 
-export interface Rows extends Readonly<Record<keyof typeof COLUMNS, PackedRows>> {
+type Table = keyof typeof COLUMNS;
+
+export interface Rows extends Readonly<Record<Table, PackedRows>> {
+  readonly keys: BigInt64Array;
   readonly scopes: Scope[];
   readonly services: Cell[][];
   readonly names: string[];
   readonly texts: string[];
-  /** By position in `requests`. */
+  /** Of requests, by position in `keys`. */
   readonly aliases: Map<number, bigint[]>;
   readonly links: Exclude<Link, ReadingLink>[];
   readonly diagnostics: Map<DiagnosticCode, { count: number; firstOffset: number }>;
@@ -33,118 +44,163 @@ export interface Rows extends Readonly<Record<keyof typeof COLUMNS, PackedRows>>
 export function rowsOf(records: readonly Parsed[]): Rows {
   const encoder = new Encoder();
   for (const record of records) {
-    if (record.kind === "usage") encoder.request(record);
-    else if (record.kind === "tool") encoder.tool(record);
-    else if (record.kind === "reading") encoder.reading(record);
-    else if (record.kind === "diagnostic") encoder.diagnostic(record);
+    const { kind } = record;
+    if (kind === "usage") encoder.request(record);
+    else if (kind === "tool") encoder.tool(record);
+    else if (kind === "reading") encoder.reading(record);
+    else if (kind === "diagnostic") encoder.diagnostic(record);
     else if ("key" in record) encoder.activity(record);
-    else encoder.rows.links.push(record);
+    else encoder.links.push(record);
   }
-  return encoder.packed();
+  return encoder.rows();
 }
 
-export function rowCount(rows: Rows): number {
-  return rows.requests.count + rows.tools.count + rows.activities.count + rows.readings.count + rows.links.length;
+/** A measure of the work of storing them. */
+export function cellCount({ requests, tools, activities, readings, links }: Rows): number {
+  return requests.length + tools.length + activities.length + readings.length + links.length;
 }
 
-function whole(value: number | null | undefined): number | null {
-  return Number.isSafeInteger(Math.round(value ?? Number.NaN)) ? Math.round(value ?? 0) : null;
+const NULL = Number.NaN;
+
+function whole(value: number | null | undefined): number {
+  const rounded = Math.round(value ?? NULL);
+  return Number.isSafeInteger(rounded) ? rounded : NULL;
 }
+
+/** Each thread has one set, which every batch uses in turn. */
+const PACKERS = {
+  requests: new RowPacker(COLUMNS.requests.length),
+  tools: new RowPacker(COLUMNS.tools.length),
+  activities: new RowPacker(COLUMNS.activities.length),
+  readings: new RowPacker(COLUMNS.readings.length),
+};
 
 class Encoder {
-  readonly rows: Omit<Rows, keyof typeof COLUMNS> = {
-    scopes: [],
-    services: [],
-    names: [],
-    texts: [],
-    aliases: new Map(),
-    links: [],
-    diagnostics: new Map(),
-  };
-  private readonly requests = new RowPacker();
-  private readonly tools = new RowPacker();
-  private readonly activities = new RowPacker();
-  private readonly readings = new RowPacker();
+  readonly links: Rows["links"] = [];
+  private readonly keys: Fingerprint[] = [];
+  private readonly texts: string[] = [];
+  private readonly aliases: Rows["aliases"] = new Map();
+  private readonly diagnostics: Rows["diagnostics"] = new Map();
+  private readonly scopes = new Listing<Scope>();
+  private readonly names = new Listing<string>();
+  private readonly services: Cell[][] = [];
+  private readonly serviceNames = new Listing<string>();
   private lastRequest: UsageEvent | null = null;
-  private readonly scopeIndex = new Map<Scope, number>();
-  private readonly serviceIndex = new Map<string, number>();
-  private readonly nameIndex = new Map<string, number>();
-  private lastService: { event: UsageEvent; index: number } | null = null;
+  private lastService: { event: UsageEvent; position: number } | null = null;
+  private lastTurn: { key: Fingerprint | null; position: number } = { key: null, position: NULL };
+
+  constructor() {
+    for (const packer of Object.values(PACKERS)) packer.clear();
+  }
 
   request(event: UsageEvent): void {
     const { tokens, statedCost, status } = event;
-    if (event.aliases?.length) this.rows.aliases.set(this.requests.count, event.aliases.map(storedKey));
-    const row = this.start(this.requests, event);
-    row.number(this.service(event)).number(GRADES.indexOf(event.grades.usage));
-    row.number(tokens.input).number(tokens.cacheRead).number(tokens.cacheWriteShort).number(tokens.cacheWriteLong);
-    row.number(tokens.output).number(tokens.reasoning).number(event.webSearches);
-    row.number(statedCost ? Number(storedCost(statedCost.amount)) : null).number(whole(event.latencyMs));
-    row.number(status ? this.text(status) : null).endRow();
+    if (event.aliases?.length) this.aliases.set(this.keys.length, event.aliases.map(storedKey));
+    const row = this.start(PACKERS.requests, event);
+    const { cells } = PACKERS.requests;
+    cells[row] = this.service(event);
+    cells[row + 1] = GRADES.indexOf(event.grades.usage);
+    cells[row + 2] = tokens.input;
+    cells[row + 3] = tokens.cacheRead;
+    cells[row + 4] = tokens.cacheWriteShort;
+    cells[row + 5] = tokens.cacheWriteLong;
+    cells[row + 6] = tokens.output;
+    cells[row + 7] = tokens.reasoning;
+    cells[row + 8] = event.webSearches;
+    cells[row + 9] = statedCost ? Number(storedCost(statedCost.amount)) : NULL;
+    cells[row + 10] = whole(event.latencyMs);
+    cells[row + 11] = status ? this.text(status) : NULL;
     this.lastRequest = event;
   }
 
   tool(event: ToolEvent): void {
-    const row = this.start(this.tools, event);
-    row.number(this.name(event.name)).number(event.path === null ? null : this.name(event.path));
-    row.number(TOOL_KINDS.indexOf(event.toolKind)).number(TOOL_OUTCOMES.indexOf(event.outcome)).number(event.part);
-    row.key(event.request).number(event.linesAdded).number(event.linesRemoved).number(event.resultBytes);
-    row.number(whole(event.durationMs)).key(event.input).key(event.result).endRow();
+    const row = this.start(PACKERS.tools, event);
+    const { cells } = PACKERS.tools;
+    cells[row] = this.names.positionOf(event.name);
+    cells[row + 1] = event.path === null ? NULL : this.names.positionOf(event.path);
+    cells[row + 2] = TOOL_KINDS.indexOf(event.toolKind);
+    cells[row + 3] = TOOL_OUTCOMES.indexOf(event.outcome);
+    cells[row + 4] = event.part;
+    cells[row + 5] = this.key(event.request);
+    cells[row + 6] = event.linesAdded;
+    cells[row + 7] = event.linesRemoved;
+    cells[row + 8] = event.resultBytes;
+    cells[row + 9] = whole(event.durationMs);
+    cells[row + 10] = this.key(event.input);
+    cells[row + 11] = this.key(event.result);
   }
 
   activity(event: Exclude<ActivityEvent, ToolEvent>): void {
     const { kind, key: _key, scope: _scope, turn: _turn, time: _time, copy: _copy, ...detail } = event;
-    const row = this.start(this.activities, event);
-    row
-      .number(this.text(kind))
-      .number(this.text(JSON.stringify(detail)))
-      .endRow();
+    const row = this.start(PACKERS.activities, event);
+    const { cells } = PACKERS.activities;
+    cells[row] = this.text(kind);
+    cells[row + 1] = this.text(JSON.stringify(detail));
   }
 
   /** A reading follows the request that was made from it. */
   reading({ reading, scope, inherited, request }: ReadingLink): void {
-    const time = inherited && this.lastRequest?.key === request ? whole(this.lastRequest.time) : null;
-    const row = this.readings.key(reading).number(this.scope(scope)).number(Number(inherited));
-    row.key(request).number(time).number(0).endRow();
+    const row = PACKERS.readings.newRow();
+    const { cells } = PACKERS.readings;
+    cells[row] = this.key(reading);
+    cells[row + 1] = this.scopes.positionOf(scope);
+    cells[row + 2] = inherited ? 1 : 0;
+    cells[row + 3] = this.key(request);
+    cells[row + 4] = inherited && this.lastRequest?.key === request ? whole(this.lastRequest.time) : NULL;
+    cells[row + 5] = 0;
   }
 
-  packed(): Rows {
+  rows(): Rows {
     return {
-      ...this.rows,
-      requests: this.requests.packed(),
-      tools: this.tools.packed(),
-      activities: this.activities.packed(),
-      readings: this.readings.packed(),
+      requests: PACKERS.requests.packed(),
+      tools: PACKERS.tools.packed(),
+      activities: PACKERS.activities.packed(),
+      readings: PACKERS.readings.packed(),
+      keys: packKeys(this.keys),
+      scopes: this.scopes.items,
+      services: this.services,
+      names: this.names.items,
+      texts: this.texts,
+      aliases: this.aliases,
+      links: this.links,
+      diagnostics: this.diagnostics,
     };
   }
 
   diagnostic({ code, offset }: Diagnostic): void {
-    const tally = this.rows.diagnostics.get(code);
+    const tally = this.diagnostics.get(code);
     if (tally) tally.count++;
-    else this.rows.diagnostics.set(code, { count: 1, firstOffset: offset });
+    else this.diagnostics.set(code, { count: 1, firstOffset: offset });
   }
 
-  private start(row: RowPacker, { scope, key, time, turn, copy }: LogEvent): RowPacker {
-    return row.number(this.scope(scope)).key(key).number(whole(time)).key(turn).number(Number(copy));
+  /** Returns where the cells after the origin go. */
+  private start(packer: RowPacker, { scope, key, time, turn, copy }: LogEvent): number {
+    const row = packer.newRow();
+    const { cells } = packer;
+    cells[row] = this.scopes.positionOf(scope);
+    cells[row + 1] = this.key(key);
+    cells[row + 2] = whole(time);
+    if (turn !== this.lastTurn.key) this.lastTurn = { key: turn, position: this.key(turn) };
+    cells[row + 3] = this.lastTurn.position;
+    cells[row + 4] = copy ? 1 : 0;
+    return row + ORIGIN.length;
+  }
+
+  private key(key: Fingerprint | null): number {
+    return key === null ? NULL : this.keys.push(key) - 1;
   }
 
   private text(text: string): number {
-    return this.rows.texts.push(text) - 1;
-  }
-
-  private scope(scope: Scope): number {
-    return indexIn(this.scopeIndex, this.rows.scopes, scope, scope);
-  }
-
-  private name(name: string): number {
-    return indexIn(this.nameIndex, this.rows.names, name, name);
+    return this.texts.push(text) - 1;
   }
 
   private service(event: UsageEvent): number {
-    if (this.lastService && isSameService(this.lastService.event, event)) return this.lastService.index;
+    if (this.lastService && isSameService(this.lastService.event, event)) return this.lastService.position;
     const row = serviceRow(event);
-    const index = indexIn(this.serviceIndex, this.rows.services, JSON.stringify(row), row);
-    this.lastService = { event, index };
-    return index;
+    const position = this.serviceNames.positionOf(JSON.stringify(row));
+    this.services[position] = row;
+    this.lastService = { event, position };
+    return position;
   }
 }
 
@@ -173,13 +229,4 @@ function isSameService(a: UsageEvent, b: UsageEvent): boolean {
     a.user === b.user &&
     a.tags === b.tags
   );
-}
-
-function indexIn<Key, Value>(index: Map<Key, number>, list: Value[], key: Key, value: Value): number {
-  let position = index.get(key);
-  if (position === undefined) {
-    position = list.push(value) - 1;
-    index.set(key, position);
-  }
-  return position;
 }

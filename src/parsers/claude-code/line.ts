@@ -1,5 +1,5 @@
 import type { EventTime, Fingerprint, Scope } from "../../core/events.js";
-import { array, bytes, type JsonObject, object } from "../jsonl/fields.js";
+import { array, bytes, isString, type JsonObject, object } from "../jsonl/fields.js";
 
 /** What every event takes from the line that it was found on. */
 export interface Origin {
@@ -22,7 +22,7 @@ export function originOf({ scope, turn, time, copy }: Origin): Origin {
 
 /** The text of a message or of a tool's result, as read. */
 export function contentText(content: unknown): string {
-  if (typeof content === "string") return content;
+  if (isString(content)) return bytes(content);
   return array(content)
     .map(object)
     .filter((block) => block.type === "text")

@@ -1,41 +1,50 @@
+import { removeAt } from "../../core/collections.js";
+
 export type SavedRecent<Value> = readonly (readonly [string, Value])[];
 
-/** A map that forgets its oldest entries, which keeps a parser's saved state small. */
+/**
+ * A map that forgets its oldest entries, which keeps a parser's saved state small. It seldom holds more than
+ * a few, and comparing a new string with those is quicker than hashing it.
+ */
 export class Recent<Value> {
-  private readonly entries: Map<string, Value>;
+  private readonly keys: string[];
+  private readonly values: Value[];
 
   constructor(
     private readonly limit: number,
     saved: SavedRecent<Value> = [],
   ) {
-    this.entries = new Map(saved);
+    this.keys = saved.map(([key]) => key);
+    this.values = saved.map(([, value]) => value);
   }
 
   get(key: string): Value | undefined {
-    return this.entries.get(key);
+    const index = this.keys.indexOf(key);
+    return index < 0 ? undefined : this.values[index];
   }
 
-  /** Returns the value that had to make room, if any. */
-  set(key: string, value: Value): Value | undefined {
-    this.entries.delete(key);
-    this.entries.set(key, value);
-    if (this.entries.size <= this.limit) return undefined;
-    const [oldest = key] = this.entries.keys();
-    return this.take(oldest);
+  set(key: string, value: Value): void {
+    this.take(key);
+    this.keys.push(key);
+    if (this.values.push(value) > this.limit) this.takeAt(0);
   }
 
   take(key: string): Value | undefined {
-    const value = this.entries.get(key);
-    if (value !== undefined) this.entries.delete(key);
-    return value;
+    const index = this.keys.indexOf(key);
+    return index < 0 ? undefined : this.takeAt(index);
   }
 
   clear(): void {
-    if (this.entries.size > 0) this.entries.clear();
+    while (this.keys.length > 0) this.takeAt(this.keys.length - 1);
   }
 
   /** Undefined when empty, so that JSON leaves it out. */
   saved(): SavedRecent<Value> | undefined {
-    return this.entries.size > 0 ? [...this.entries] : undefined;
+    return this.keys.length > 0 ? this.keys.map((key, index) => [key, this.values[index] as Value]) : undefined;
+  }
+
+  private takeAt(index: number): Value | undefined {
+    removeAt(this.keys, index);
+    return removeAt(this.values, index);
   }
 }

@@ -1,12 +1,12 @@
 import type { Fingerprint } from "../../core/events.js";
 import { promptTokens, type Tokens } from "../../core/tokens.js";
 import { bytes } from "../jsonl/fields.js";
+import { quickFingerprint } from "../quick-fingerprint.js";
 import { keyOf } from "./keys.js";
 import type { Line } from "./line.js";
 import { Recent, type SavedRecent } from "./recent.js";
 
-const VENDOR_ID = /^msg_(bdrk_|vrtx_)?01[0-9A-Za-z]{20,}$/;
-const PROVIDERS: Readonly<Record<string, string>> = { "": "anthropic", bdrk_: "bedrock", vrtx_: "vertex" };
+const VENDOR_ID = /^msg_(?:bdrk_|vrtx_)?01[0-9A-Za-z]{20,}$/;
 /** Enough for the responses of several subagents that share a file. */
 const REMEMBERED_ALIASES = 24;
 
@@ -29,10 +29,9 @@ export class RequestIdentities {
 
   of(line: Line, id: string, tokens: Tokens): RequestIdentity {
     if (this.latest?.id === id) return this.latest.identity;
-    const vendor = VENDOR_ID.exec(id);
-    if (vendor) {
+    if (VENDOR_ID.test(id)) {
       // A side question replays its parent's messages under another requestId, so only the id counts.
-      const identity = { key: keyOf("request", id), provider: PROVIDERS[vendor[1] ?? ""] ?? null };
+      const identity = { key: quickFingerprint("claude-code", "request", id), provider: providerOf(id) };
       this.latest = { id, identity };
       return identity;
     }
@@ -65,4 +64,9 @@ export class RequestIdentities {
     const other = earlier ?? prompt;
     return { key, provider: null, aliases: other && other !== own ? [other, own] : [own] };
   }
+}
+
+function providerOf(vendorId: string): string {
+  const mark = vendorId["msg_".length];
+  return mark === "b" ? "bedrock" : mark === "v" ? "vertex" : "anthropic";
 }

@@ -52,6 +52,7 @@ export interface SavedRequests {
 /** Joins the lines of each response into one usage event. */
 export class Requests {
   private readonly drafts = new Map<Fingerprint, Draft>();
+  private latest: Draft | undefined;
   private readonly identities: RequestIdentities;
   private readonly searches: Recent<Searches>;
 
@@ -140,6 +141,7 @@ export class Requests {
       for (const extra of extras) this.found.push({ ...extra, ...originOf(origin) });
     }
     this.drafts.clear();
+    this.latest = undefined;
   }
 
   saved(): SavedRequests {
@@ -160,9 +162,10 @@ export class Requests {
   }
 
   private merge(event: UsageEvent, extras: readonly UsageEvent[], aliases: readonly Fingerprint[] | undefined): void {
-    const draft = this.drafts.get(event.key);
+    const draft = this.latest?.event.key === event.key ? this.latest : this.drafts.get(event.key);
     if (!draft) {
-      this.drafts.set(event.key, { origin: event, event, extras, webSearches: event.webSearches, aliases });
+      this.latest = { origin: event, event, extras, webSearches: event.webSearches, aliases };
+      this.drafts.set(event.key, this.latest);
       return;
     }
     if (isMoreOriginal(event, draft.origin)) draft.origin = event;

@@ -59,7 +59,7 @@ const BLOCK: Shape = (field) => ({
   name: field(WORD),
   input: field(WHOLE),
   tool_use_id: field(WHOLE),
-  content: field(BLOCK),
+  content: field({ orDeferred: BLOCK }),
   is_error: field(WHOLE),
   source: field(ATTACHED),
 });

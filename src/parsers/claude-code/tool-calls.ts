@@ -1,3 +1,4 @@
+import { removeAt } from "../../core/collections.js";
 import type { EventTime, Fingerprint, PullRequestEvent, ToolEvent } from "../../core/events.js";
 import { bytes, type JsonObject } from "../jsonl/fields.js";
 import { quickFingerprint } from "../quick-fingerprint.js";
@@ -39,7 +40,7 @@ export class ToolCalls {
   private readonly early: Recent<ToolResult>;
   /** Log text, so it is not saved with the results. */
   private readonly earlyOutput = new Recent<string>(MAX_EARLY_RESULTS);
-  private readonly unreported = new Set<Call>();
+  private readonly unreported: Call[] = [];
 
   constructor(
     private readonly found: Parsed[],
@@ -64,7 +65,7 @@ export class ToolCalls {
       this.finish(call, result, this.earlyOutput.take(name) ?? "");
     } else {
       this.open.set(name, call);
-      this.unreported.add(call);
+      this.unreported.push(call);
     }
   }
 
@@ -73,7 +74,8 @@ export class ToolCalls {
     const call = this.open.take(name);
     const result = readToolResult(line, block, details, !call || fetchesContent(call.input));
     if (call) {
-      this.unreported.delete(call);
+      const index = this.unreported.lastIndexOf(call);
+      if (index >= 0) removeAt(this.unreported, index);
       this.finish(call, result, call.input.intent ? commandOutput(block, details) : "");
     } else {
       this.early.set(name, result);
@@ -87,8 +89,7 @@ export class ToolCalls {
   }
 
   flush(): void {
-    for (const call of this.unreported) this.found.push(toolEvent(call, null));
-    this.unreported.clear();
+    for (const call of this.unreported.splice(0)) this.found.push(toolEvent(call, null));
   }
 
   saved(): SavedToolCalls {

@@ -23,6 +23,8 @@ const KINDS = new Map<string, ToolKind>([
   ["Workflow", "agent"],
 ]);
 
+const FEW_KEYS = 8;
+
 export interface LineChange {
   readonly added: number;
   readonly removed: number;
@@ -55,7 +57,7 @@ export function readToolInput(block: JsonObject, cwd: string | null): ToolInput 
   const onFiles = kind === "read" || kind === "search" || kind === "edit";
   const named = onFiles ? text(input.file_path ?? input.notebook_path ?? input.path) : null;
   const path = named && resolveLogPath(cwd, named);
-  const change = kind === "edit" ? changeAskedFor(input) : undefined;
+  const change = kind === "edit" ? new AskedChange(input) : undefined;
   const agentType = (kind === "agent" && text(input.subagent_type)) || undefined;
   return { name, kind, path, fingerprint: inputFingerprint(name, input), change, agentType };
 }
@@ -64,7 +66,7 @@ export function readToolInput(block: JsonObject, cwd: string | null): ToolInput 
 function inputFingerprint(name: string, input: JsonObject): Fingerprint | null {
   const parts = [name];
   try {
-    for (const key of Object.keys(input).sort()) {
+    for (const key of sortedKeys(input)) {
       const value = input[key];
       parts.push(key, typeof value === "string" ? value : JSON.stringify(value));
     }
@@ -72,6 +74,39 @@ function inputFingerprint(name: string, input: JsonObject): Fingerprint | null {
   } catch {
     // JSON.parse accepts deeper nesting than JSON.stringify does, and more keys than a call has room for.
     return null;
+  }
+}
+
+/** The built-in sort takes longer to start than this takes for the few keys of a real input. */
+function sortedKeys(input: JsonObject): string[] {
+  const keys = Object.keys(input);
+  if (keys.length > FEW_KEYS) return keys.sort();
+  for (let next = 1; next < keys.length; next++) {
+    const key = keys[next] as string;
+    let at = next;
+    for (; at > 0 && (keys[at - 1] as string) > key; at--) keys[at] = keys[at - 1] as string;
+    keys[at] = key;
+  }
+  return keys;
+}
+
+/** Counted when it is first read or saved. Most never are, since the result's patch is used instead. */
+class AskedChange implements LineChange {
+  private counted: LineChange | undefined;
+
+  constructor(private readonly input: JsonObject) {}
+
+  get added(): number {
+    return this.toJSON().added;
+  }
+
+  get removed(): number {
+    return this.toJSON().removed;
+  }
+
+  toJSON(): LineChange {
+    this.counted ??= changeAskedFor(this.input);
+    return this.counted;
   }
 }
 

@@ -1,6 +1,7 @@
 import type { EventTime, Fingerprint, ToolOutcome } from "../../core/events.js";
+import { errorFingerprint } from "../error-fingerprint.js";
 import { array, bytes, count, isString, type JsonObject, object, text } from "../jsonl/fields.js";
-import { contentFingerprint, countLines, errorFingerprint } from "../tool-text.js";
+import { contentFingerprint, countLines } from "../tool-text.js";
 import { type GitOperation, readGitOperation } from "./git-operation.js";
 import { contentText, type Line } from "./line.js";
 import { INTERRUPTED } from "./prompts.js";
@@ -28,12 +29,13 @@ export interface ToolResult {
 
 /** `details` is the line's `toolUseResult`, which subagents and failed calls mostly lack. */
 export function readToolResult(line: Line, block: JsonObject, details: JsonObject, hashContent: boolean): ToolResult {
-  const shown = contentText(block.content);
+  const { content } = block;
+  const shown = isString(content) ? content : contentText(content);
   const outcome = outcomeOf(line.record, block, details, shown);
   let fingerprint: Fingerprint | null = null;
-  if (outcome === "error") fingerprint = errorFingerprint(shown);
+  if (outcome === "error") fingerprint = errorFingerprint(bytes(shown));
   else if (outcome === "ok" && hashContent && details.type !== "file_unchanged") {
-    fingerprint = contentFingerprint(shown + attachedData(block.content));
+    fingerprint = contentFingerprint(isString(content) ? content : bytes(shown) + attachedData(content));
   }
   return {
     time: line.time,
@@ -55,10 +57,10 @@ export function commandOutput(block: JsonObject, details: JsonObject): string {
   return cut ? `${bytes(details.stdout)}\n${bytes(details.stderr)}` : shown;
 }
 
-function outcomeOf(record: JsonObject, block: JsonObject, details: JsonObject, shown: string): ToolOutcome {
+function outcomeOf(record: JsonObject, block: JsonObject, details: JsonObject, shown: unknown): ToolOutcome {
   if (details.interrupted === true) return "cancelled";
   if (block.is_error !== true) return "ok";
-  const opening = shown.slice(0, OPENING_CHARACTERS);
+  const opening = bytes(shown).slice(0, OPENING_CHARACTERS);
   if (record.toolDenialKind || record.toolUseResult === "User rejected tool use" || REJECTED.test(opening)) {
     return "rejected";
   }

@@ -87,6 +87,7 @@ export interface Extra {
 
 /** After a fallback, a request's own counts are those of the model that took over. */
 export function answeringModel(usage: JsonObject, asked: string | null): string | null {
+  if (!usage.iterations) return asked;
   const fallback = array(usage.iterations).findLast((entry) => object(entry).type === "fallback_message");
   return text(object(fallback).model) ?? asked;
 }

@@ -14,11 +14,25 @@ export function readCounts(usage: unknown): Counts | null {
     usage.output_tokens ?? 0,
     usage.reasoning_output_tokens ?? 0,
   ] as const;
-  return counts.every((value) => Number.isSafeInteger(value) && (value as number) >= 0) ? (counts as Counts) : null;
+  for (const value of counts) if (!Number.isSafeInteger(value) || (value as number) < 0) return null;
+  return counts as Counts;
 }
 
 export function isZero(counts: Counts): boolean {
-  return counts.every((value) => value === 0);
+  return counts[0] === 0 && counts[1] === 0 && counts[2] === 0 && counts[3] === 0 && counts[4] === 0;
+}
+
+export function isAmong(counts: Counts, others: readonly Counts[]): boolean {
+  for (let at = others.length - 1; at >= 0; at--) {
+    const other = others[at] as Counts;
+    if (other[0] === counts[0] && isZero(minus(other, counts))) return true;
+  }
+  return false;
+}
+
+/** As `join` gives it, in half the time. */
+export function spelled(counts: Counts): string {
+  return `${counts[0]},${counts[1]},${counts[2]},${counts[3]},${counts[4]}`;
 }
 
 export function minus(a: Counts, b: Counts): Counts {

@@ -2,7 +2,7 @@ import type { Fingerprint } from "../../core/events.js";
 import { fingerprint } from "../../core/fingerprint.js";
 import { isCount, type JsonObject, object, text } from "../jsonl/fields.js";
 import { quickFingerprint } from "../quick-fingerprint.js";
-import { type Counts, isZero, minus, readCounts, tokensOf } from "./counts.js";
+import { type Counts, isAmong, isZero, minus, readCounts, spelled, tokensOf } from "./counts.js";
 import { provenanceOf } from "./lineage.js";
 import type { Settings } from "./settings.js";
 import type { Thread } from "./thread.js";
@@ -16,7 +16,7 @@ const RECENT_TOTALS = 32;
 export interface RequestsState {
   /** A record has counted the request that the next new snapshot shows. */
   recorded: boolean;
-  readonly totals: string[];
+  readonly totals: Counts[];
   /** Made since the last request was logged. */
   webSearches: number;
   /** The size of the last request's prompt. */
@@ -46,7 +46,7 @@ export class Requests {
     const id = text(record.response_id);
     // Only OpenAI's ids are unique. A gateway may give every response the same one, or none.
     const key = id?.startsWith("resp_")
-      ? fingerprint("codex", "response", id)
+      ? quickFingerprint("codex", "response", id)
       : fingerprint("codex", "response", id ?? this.standInFor(record), writer ?? thread.id, usage.join());
     return this.count(key, usage, record, record.service_tier ?? object(record.usage).service_tier);
   }
@@ -56,8 +56,7 @@ export class Requests {
     const info = object(event.info);
     const sum = readCounts(info.total_token_usage);
     const total = sum && !isZero(sum) ? sum : null;
-    const reading = total?.join() ?? null;
-    if (reading !== null && state.totals.includes(reading)) return null;
+    if (total && isAmong(total, state.totals)) return null;
     const stated = (info.last_token_usage ?? null) !== null;
     const last = stated ? this.requestCounts(info.last_token_usage) : null;
     if (last ? isZero(last) : total === null) return null;
@@ -65,16 +64,17 @@ export class Requests {
     const { recorded } = state;
     const explained = recorded || total === null || (last ? this.addsUp(total, last) : stated);
     if (!explained && thread.isOwnWork) thread.report("counter-mismatch");
-    if (reading !== null && state.totals.push(reading) > RECENT_TOTALS) state.totals.shift();
+    if (total && state.totals.push(total) > RECENT_TOTALS) state.totals.shift();
     state.recorded = false;
     if (thread.imported) return null;
 
+    const reading = total && spelled(total);
     // With no running total, only its time tells a request from the next.
     const seen = reading ?? `last ${last?.join()}`;
     let request: Fingerprint | null = null;
     if (!recorded) {
       if (!last) return null;
-      const key = fingerprint("codex", "snapshot", thread.id, reading ?? `${seen} ${thread.time}`);
+      const key = quickFingerprint("codex", "snapshot", thread.id, reading ?? `${seen} ${thread.time}`);
       request = this.count(key, last, info, event.service_tier ?? info.service_tier);
     }
     const { scope, inheritance } = thread.state;
@@ -94,7 +94,7 @@ export class Requests {
   private addsUp(total: Counts, last: Counts): boolean {
     const { totals } = this.state;
     const before = minus(total, last);
-    return totals.length === 0 || isZero(before) || totals.lastIndexOf(before.join()) >= 0;
+    return totals.length === 0 || isZero(before) || isAmong(before, totals);
   }
 
   private standInFor(record: JsonObject): string | number | null {

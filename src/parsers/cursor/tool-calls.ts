@@ -1,8 +1,9 @@
 import type { ActivityEvent, EventTime, Fingerprint, Scope, ToolKind, ToolOutcome } from "../../core/events.js";
 import { fingerprint } from "../../core/fingerprint.js";
+import { errorFingerprint } from "../error-fingerprint.js";
 import { bytes, type JsonObject, text } from "../jsonl/fields.js";
 import { readCommand, type ShellEvidence, shellEvidence } from "../shell/evidence.js";
-import { contentFingerprint, errorFingerprint, resolveLogPath } from "../tool-text.js";
+import { contentFingerprint, resolveLogPath } from "../tool-text.js";
 import { editsOf, type FileEdit } from "./edits.js";
 import { keyOf } from "./observations.js";
 

@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import type { EventTime } from "../../core/events.js";
+import { DeferredText } from "./deferred-text.js";
 
 // Lines are decoded as latin1, which is several times faster than UTF-8 and leaves JSON's structure
 // intact. So each character of a parsed string is one byte, until `text` or `decoded` repairs it.
@@ -15,18 +16,6 @@ const MAX_COUNT = 10_000_000_000;
 const EARLIEST = Date.UTC(2020, 0, 1);
 const LATEST = Date.UTC(2100, 0, 1);
 
-/** A string of the current line that is decoded only if `bytes` is asked for it. See shape.ts. */
-export class DeferredText {
-  private text: string | undefined;
-
-  constructor(private readonly decode: () => string) {}
-
-  read(): string {
-    this.text ??= this.decode();
-    return this.text;
-  }
-}
-
 export function isObject(value: unknown): value is JsonObject {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
@@ -40,7 +29,7 @@ export function array(value: unknown): readonly unknown[] {
   return Array.isArray(value) ? value : NO_ITEMS;
 }
 
-export function isString(value: unknown): boolean {
+export function isString(value: unknown): value is string | DeferredText {
   return typeof value === "string" || value instanceof DeferredText;
 }
 
@@ -57,6 +46,8 @@ export function text(value: unknown): string | null {
 /** Characters that came from \u escapes are right already, and do not form UTF-8 sequences. */
 export function decoded(latin1: string): string {
   if (!/[\x80-\xff]/.test(latin1)) return latin1;
+  const whole = /[\u0100-\uffff]/.test(latin1) ? null : Buffer.from(latin1, "latin1");
+  if (whole && isUtf8(whole)) return whole.toString("utf8");
   return latin1.replace(/[\x80-\xff]+/g, (run) => {
     const raw = Buffer.from(run, "latin1");
     return isUtf8(raw) ? raw.toString("utf8") : run;

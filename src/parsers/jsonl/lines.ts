@@ -55,8 +55,17 @@ export function* zstdChunks(file: number): Generator<Buffer> {
 }
 
 export interface LineSink {
-  line(buffer: Buffer, start: number, end: number, offset: number): void;
+  /** Whole lines, each with its newline. `offset` is where the first starts in the file. */
+  lines(buffer: Buffer, start: number, end: number, offset: number): void;
   tooLong(offset: number): void;
+}
+
+/** Visits each of the lines that a sink was given, without its newline. */
+export function forEachLine(buffer: Buffer, start: number, end: number, visit: (from: number, to: number) => void) {
+  for (let from = start, to = 0; from < end; from = to + 1) {
+    to = buffer.indexOf(NEWLINE, from);
+    visit(from, to);
+  }
 }
 
 /** Where a splitter keeps the bytes that it has not handed over yet. */
@@ -97,22 +106,39 @@ export class LineSplitter {
     const held = this.heldBytes();
     const buffer = this.store.room(held + chunk.length);
     buffer.set(chunk, held);
-    let start = 0;
-    for (let end = chunk.indexOf(NEWLINE); end >= 0; end = chunk.indexOf(NEWLINE, start)) {
-      const length = this.pendingBytes + end - start;
-      if (length > MAX_LINE_BYTES) this.sink.tooLong(this.offset);
-      else this.sink.line(buffer, held + end - length, held + end, this.offset);
-      this.pendingBytes = 0;
-      this.offset += length + 1;
-      start = end + 1;
-    }
-    this.pendingBytes += chunk.length - start;
-    if (start > 0) buffer.copyWithin(0, held + start, held + chunk.length);
+    this.cut(buffer, held, chunk.length);
+  }
+
+  /** Reads a file's next chunk straight into the store. False at its end. */
+  pull(file: number): boolean {
+    const held = this.heldBytes();
+    const buffer = this.store.room(held + CHUNK_BYTES);
+    const length = readSync(file, buffer, held, CHUNK_BYTES, this.offset + this.pendingBytes);
+    this.cut(buffer, held, length);
+    return length > 0;
   }
 
   /** The bytes after the last newline, which are at the start of the store. */
   unfinished(): Buffer {
     return this.store.room(0).subarray(0, this.heldBytes());
+  }
+
+  private cut(buffer: Buffer, held: number, length: number): void {
+    const chunk = buffer.subarray(held, held + length);
+    const ended = chunk.lastIndexOf(NEWLINE) + 1;
+    if (ended === 0) {
+      this.pendingBytes += length;
+      return;
+    }
+    // A chunk is far shorter than the limit, so only the line that it continues can be over it.
+    const first = chunk.indexOf(NEWLINE);
+    const isTooLong = this.pendingBytes + first > MAX_LINE_BYTES;
+    if (isTooLong) this.sink.tooLong(this.offset);
+    const start = isTooLong ? held + first + 1 : 0;
+    this.offset += this.pendingBytes + ended;
+    if (start < held + ended) this.sink.lines(buffer, start, held + ended, this.offset - (held + ended - start));
+    this.pendingBytes = length - ended;
+    buffer.copyWithin(0, held + ended, held + length);
   }
 
   private heldBytes(): number {

@@ -1,7 +1,7 @@
 import { closeSync, fstatSync, openSync } from "node:fs";
 import type { Diagnostic, DiagnosticCode } from "../../core/diagnostics.js";
 import type { Checkpoint, LogReader, Passage } from "../source.js";
-import { fileChunks, type LineSink, LineSplitter, zstdChunks } from "./lines.js";
+import { forEachLine, type LineSink, LineSplitter, zstdChunks } from "./lines.js";
 import type { ParserFactory, RecordParser } from "./record-parser.js";
 import { parseRecord, salvageRecords } from "./records.js";
 import { Scanner } from "./scanner.js";
@@ -61,10 +61,12 @@ function* passagesOf<State>(
     return made;
   }
 
-  for (const chunk of compressed ? zstdChunks(file) : fileChunks(file, splitter.offset)) {
+  const isFull = () => splitter.offset - passageStart >= PASSAGE_BYTES;
+  for (const chunk of compressed ? zstdChunks(file) : []) {
     splitter.push(chunk);
-    if (splitter.offset - passageStart >= PASSAGE_BYTES) yield passage(splitter.offset, false);
+    if (isFull()) yield passage(splitter.offset, false);
   }
+  while (!compressed && splitter.pull(file)) if (isFull()) yield passage(splitter.offset, false);
   // A last line that is a whole object lacks only its newline. Any other is still being written.
   const unfinished = splitter.unfinished();
   const record =
@@ -82,13 +84,25 @@ class LineDecoder implements LineSink {
     private readonly scanner: Scanner | null,
   ) {}
 
-  line(buffer: Buffer, start: number, end: number, offset: number): void {
-    const scanned = this.scanner?.record(start, end);
-    if (scanned) {
-      this.parser.take(scanned, offset);
-      return;
+  lines(buffer: Buffer, start: number, end: number, offset: number): void {
+    const { parser, scanner } = this;
+    const origin = offset - start;
+    const parse = (from: number, to: number) => this.parse(buffer.toString("latin1", from, to), origin + from);
+    if (!scanner) forEachLine(buffer, start, end, parse);
+    for (let from = start; scanner && from < end; ) {
+      for (const { record, end: to } of scanner.lines(from, end)) {
+        if (record) parser.take(record, origin + from);
+        else parse(from, to);
+        from = to + 1;
+      }
     }
-    const line = buffer.toString("latin1", start, end);
+  }
+
+  tooLong(offset: number): void {
+    this.report("long-line", offset);
+  }
+
+  private parse(line: string, offset: number): void {
     const record = parseRecord(line);
     if (record) {
       this.parser.take(record, offset);
@@ -97,10 +111,6 @@ class LineDecoder implements LineSink {
     const { records, lost } = salvageRecords(line.replace(BYTE_ORDER_MARK, ""));
     for (const salvaged of records) this.parser.take(salvaged, offset);
     if (lost) this.report("bad-line", offset);
-  }
-
-  tooLong(offset: number): void {
-    this.report("long-line", offset);
   }
 
   private report(code: DiagnosticCode, offset: number): void {

@@ -23,6 +23,8 @@ export const WORD = 2;
 export const TIME = 3;
 export const INITIAL = 4;
 export const DEFERRED = 5;
+/** Added to the address of a shape, for a field that may be a long string instead. */
+export const OR_DEFERRED = 1;
 
 // The entries of the tape. Each is three 32-bit numbers, and the first also holds the field's slot.
 export const END = 0;
@@ -44,3 +46,6 @@ export const DOUBLE = 13;
 /** Followed by the values of a shape's fields. */
 export const SHAPED = 14;
 export const LETTER = 15;
+/** Where a line ends, followed by its object. */
+export const LINE = 16;
+export const DECLINED_LINE = 17;

@@ -2,7 +2,8 @@ import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { MAX_VALUES, withinBounds } from "./bounds.js";
 import { type Builder, builderOf } from "./builders.js";
-import { DeferredText, type JsonObject } from "./fields.js";
+import { type Bytes, DeferredText, type TextStore } from "./deferred-text.js";
+import type { JsonObject } from "./fields.js";
 import type { LineStore } from "./lines.js";
 import {
   ARRAY,
@@ -16,12 +17,14 @@ import {
   FIELD_WANT,
   INTEGER,
   LETTER,
+  LINE,
   LONG_TEXT,
   MAX_KEY_BYTES,
   NEW_WORD,
   NULL,
   OBJECT,
   OLD_WORD,
+  OR_DEFERRED,
   SHAPE_NUMBER,
   SHAPED,
   SHAPES,
@@ -48,8 +51,12 @@ interface Machine {
   resolveEscapes(start: number, end: number): number;
 }
 
-/** What `toString("latin1")` calls once it has checked its arguments. */
-type Bytes = Buffer & { latin1Slice(start: number, end: number): string };
+export interface ScannedLine {
+  /** Null leaves the line, untouched, to JSON.parse. */
+  readonly record: JsonObject | null;
+  /** Where its newline is. */
+  readonly end: number;
+}
 
 const PAGE_BYTES = 64 * 1024;
 /** The machine reads a little past the newline that ends a line. */
@@ -60,11 +67,11 @@ let code: Uint8Array | undefined;
 let compiled: object | undefined;
 
 /** Decodes only the fields of a line that a shape names, several times faster than JSON.parse decodes them all. */
-export class Scanner implements LineStore {
-  private memory!: Bytes;
+export class Scanner implements LineStore, TextStore {
+  memory!: Bytes;
+  memoryView!: DataView;
   private window!: Buffer;
   tape!: Int32Array;
-  private doubles!: DataView;
   private readonly addresses = new Map<Shape, number>();
   /** By the number of a shape, which its memory holds. */
   private readonly builders: Builder[] = [];
@@ -105,14 +112,28 @@ export class Scanner implements LineStore {
     return this.window;
   }
 
-  /** The record between two places in `room`, whose bytes it spoils. Null leaves the line, untouched, to JSON.parse. */
+  /**
+   * The first few of the lines between two places in `room`, whose bytes it spoils. Each step runs over all of
+   * them before the next begins, which keeps its code in the processor's cache.
+   */
+  lines(start: number, end: number): ScannedLine[] {
+    const shortBytes = this.machine.scan(WINDOW + start, WINDOW + end, this.root);
+    this.shortTexts = this.memory.latin1Slice(SHORT_TEXTS, SHORT_TEXTS + shortBytes);
+    const { tape } = this;
+    const lines: ScannedLine[] = [];
+    for (this.position = 0; tape[this.position] !== END; ) {
+      const entry = this.position;
+      this.position += 3;
+      const record = tape[entry] === LINE ? (this.value() as JsonObject) : null;
+      lines.push({ record, end: (tape[entry + 1] as number) - WINDOW });
+    }
+    return lines;
+  }
+
+  /** Of a line that has no newline. */
   record(start: number, end: number): JsonObject | null {
     this.window[end] = NEWLINE;
-    const shortBytes = this.machine.scan(WINDOW + start, WINDOW + end, this.root);
-    if (shortBytes < 0) return null;
-    this.shortTexts = shortBytes === 0 ? "" : this.memory.latin1Slice(SHORT_TEXTS, SHORT_TEXTS + shortBytes);
-    this.position = 0;
-    return this.value() as JsonObject;
+    return this.lines(start, end + 1)[0]?.record ?? null;
   }
 
   value(): unknown {
@@ -133,7 +154,7 @@ export class Scanner implements LineStore {
       case OBJECT:
         return this.object();
       case DOUBLE:
-        return this.doubles.getFloat64(4 * (position + 1), true);
+        return this.memoryView.getFloat64(TAPE + 4 * (position + 1), true);
       case LETTER:
         return String.fromCharCode(first);
       case ARRAY:
@@ -148,7 +169,9 @@ export class Scanner implements LineStore {
         return this.newWord(first & 0xffff, second, second + (first >> 16));
       case LONG_TEXT:
       case ESCAPED:
-        return second < 0 ? this.deferred(entry, first, -second) : this.text(entry, first, second);
+        return second < 0
+          ? new DeferredText(this, first, -second, entry === ESCAPED)
+          : this.longText(entry, first, second);
       default:
         return parseStretch(this.memory.latin1Slice(first, second));
     }
@@ -179,25 +202,26 @@ export class Scanner implements LineStore {
     return word;
   }
 
-  private text(entry: number, start: number, end: number): string {
-    return this.memory.latin1Slice(start, entry === ESCAPED ? this.machine.resolveEscapes(start, end) : end);
+  resolveEscapes(start: number, end: number): number {
+    return this.machine.resolveEscapes(start, end);
   }
 
-  private deferred(entry: number, start: number, end: number): DeferredText {
-    return new DeferredText(() => this.text(entry, start, end));
+  private longText(entry: number, start: number, end: number): string {
+    return this.memory.latin1Slice(start, entry === ESCAPED ? this.machine.resolveEscapes(start, end) : end);
   }
 
   private view(): void {
     const { buffer } = this.machine.memory;
     this.memory = Buffer.from(buffer) as Bytes;
+    this.memoryView = new DataView(buffer);
     this.window = Buffer.from(buffer, WINDOW);
-    this.doubles = new DataView(buffer, TAPE);
     this.tape = new Int32Array(buffer, TAPE, (SHORT_TEXTS - TAPE) / 4);
   }
 
   /** Writes a shape into the machine's memory the first time it is met, so shapes may contain themselves. */
   private addressOf(want: Want): number {
     if (typeof want === "number") return want;
+    if (typeof want === "object") return this.addressOf(want.orDeferred) + OR_DEFERRED;
     const known = this.addresses.get(want);
     if (known !== undefined) return known;
     const fields = Object.entries(want((wanted) => wanted));

@@ -1,5 +1,5 @@
-import { createHash } from "node:crypto";
 import { fstatSync, readSync } from "node:fs";
+import { sha256 } from "../../core/fingerprint.js";
 import type { Checkpoint } from "../source.js";
 
 const SEAL_BYTES = 4096;
@@ -20,7 +20,7 @@ export function sealerOf(file: number): Sealer {
     const isUnchanged = size === opened.size && mtimeMs === opened.mtimeMs;
     if (size < offset || !(isUnchanged || sampleOf(file, opened.size).equals(atFirst))) return BROKEN_SEAL;
     const sample = offset === opened.size ? atFirst : sampleOf(file, offset);
-    return createHash("sha256").update(sample).digest("hex").slice(0, 16);
+    return sha256(sample).slice(0, 16);
   };
 }
 

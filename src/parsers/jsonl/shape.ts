@@ -10,8 +10,9 @@ export { DEFERRED, INITIAL, TIME, WHOLE, WORD } from "./scanner-layout.js";
  * - `WORD` does too, and is quicker for a short string that often repeats.
  * - `TIME` may give an ISO time as milliseconds. Only `time` can read it.
  * - `INITIAL` may give only the first character of a string.
- * - `DEFERRED` is for a long string that is seldom needed. Only `bytes` can read it, and only during `take`.
+ * - `DEFERRED` is for a long string that is seldom needed whole. It may give a `DeferredText`, good only during `take`.
  * - A shape applies to an object, or to each object in an array. Other values come whole.
+ * - `{ orDeferred: shape }` is the same, but a string in its place is `DEFERRED`.
  */
 export type Shape = (field: (want: Want) => unknown) => JsonObject;
-export type Want = number | Shape;
+export type Want = number | Shape | { readonly orDeferred: Shape };

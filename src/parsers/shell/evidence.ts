@@ -57,11 +57,10 @@ export function shellEvidence(intent: ShellIntent, run: ShellRun): ShellEvidence
       branch: cwd === intent.branchFolder && shown !== undefined ? shown : known,
     };
   };
-  const events = [
-    ...(run.outcome === "ok" ? [...new Set(intent.written)].map((path, index) => fileWritten(path, index, run)) : []),
-    ...commitsMade(intent, output, run, scopeIn),
-    ...pullRequestsSeen(intent, output, run, scopeIn),
-  ];
+  const written = run.outcome === "ok" && intent.written.length > 0 ? [...new Set(intent.written)] : [];
+  const events = written
+    .map<ActivityEvent>((path, index) => fileWritten(path, index, run))
+    .concat(commitsMade(intent, output, run, scopeIn), pullRequestsSeen(intent, output, run, scopeIn));
   const here = shown !== undefined && isSameCheckout(run.scope.cwd, intent.branchFolder ?? null);
   return here ? { events, branch: shown } : { events };
 }
@@ -76,7 +75,7 @@ function branchShown(intent: ShellIntent, output: string, outcome: ToolOutcome):
   if (intent.printsBranch) return outcome === "ok" && isBranchName(output.trim()) ? decoded(output.trim()) : undefined;
   if (intent.switchesTo && outcome === "ok" && !/^(?:fatal|error): /m.test(output)) return intent.switchesTo;
   // "## name" is also a Markdown heading, so it counts only as the first line or with its upstream.
-  const last = [...output.matchAll(BRANCH_LINE)].findLast(
+  const last = matchesOf(BRANCH_LINE, output).findLast(
     (line) => !line[3] || line.index === 0 || /\.\.\./.test(line[0]),
   );
   if (!last) return undefined;
@@ -92,7 +91,7 @@ function commitsMade({ commits }: ShellIntent, output: string, run: ShellRun, sc
   const { turn, time, copy, startedAt } = run;
   const waiting = [...commits];
   const events: CommitEvent[] = [];
-  for (const [, name = "", sha = "", printed = ""] of output.matchAll(COMMIT_LINE)) {
+  for (const [, name = "", sha = "", printed = ""] of matchesOf(COMMIT_LINE, output)) {
     const subject = decoded(printed.slice(0, 1000));
     const print = subjectFingerprint(decoded(printed));
     const index = waiting.findIndex((commit) => commit.subject === print);
@@ -144,7 +143,7 @@ function commitsMade({ commits }: ShellIntent, output: string, run: ShellRun, sc
 function pullRequestsSeen(intent: ShellIntent, output: string, run: ShellRun, scopeIn: ScopeIn): PullRequestEvent[] {
   if (intent.pullRequests.length === 0) return [];
   const { turn, time, copy } = run;
-  const urls = [...output.matchAll(PULL_REQUEST_URL)];
+  const urls = matchesOf(PULL_REQUEST_URL, output);
   return intent.pullRequests.flatMap(({ cwd, action, head, ...named }) => {
     const url = action === "created" ? urls.shift() : undefined;
     const number = url ? Number(url[2]) : action !== "created" && run.outcome === "ok" ? named.number : null;
@@ -164,6 +163,13 @@ function pullRequestsSeen(intent: ShellIntent, output: string, run: ShellRun, sc
       branch: head,
     };
   });
+}
+
+/** `matchAll` would copy the pattern first, which takes longer than most searches. */
+function matchesOf(pattern: RegExp, output: string): RegExpExecArray[] {
+  const matches: RegExpExecArray[] = [];
+  for (let match = pattern.exec(output); match; match = pattern.exec(output)) matches.push(match);
+  return matches;
 }
 
 function fileWritten(path: string, index: number, run: ShellRun): ToolEvent {

@@ -50,10 +50,11 @@ export function readCommand(script: string, cwd: string | null): ShellIntent | n
   for (const program of programs) {
     if (program.name === "git") readGit(program, programs, intent);
     else if (program.name === "gh" || program.name === "glab") readForge(program, intent);
-    intent.written.push(...writtenFiles(program).slice(0, MAX_STEPS));
+    for (const path of writtenFiles(program)) if (intent.written.length < MAX_STEPS) intent.written.push(path);
   }
-  for (const steps of [intent.commits, intent.pullRequests, intent.written]) steps.splice(MAX_STEPS);
   const steps = intent.commits.length + intent.pullRequests.length + intent.written.length;
+  if (steps > MAX_STEPS)
+    for (const list of [intent.commits, intent.pullRequests, intent.written]) list.splice(MAX_STEPS);
   return steps > 0 || intent.branchFolder !== undefined ? intent : null;
 }
 
@@ -68,7 +69,8 @@ function readGit(program: Program, programs: readonly Program[], intent: ShellIn
     if (program.args[at] === "-C") cwd = pathIn(cwd, program.args[++at] ?? "");
     else if (program.args[at] === "-c") at++;
   }
-  const [verb, ...args] = program.args.slice(at);
+  const verb = program.args[at];
+  const args = program.args.slice(at + 1);
   if (args.includes("--dry-run") || args.includes("--help")) return;
   if (verb === "commit" || verb === "revert" || verb === "cherry-pick") {
     if (verb !== "commit" && args.some((arg) => /^(?:-n|--no-commit|--abort|--quit)$/.test(arg))) return;

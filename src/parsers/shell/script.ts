@@ -52,8 +52,9 @@ class ScriptReader {
         this.at++;
         continue;
       }
-      const redirection = character <= ">" ? this.match(REDIRECTION)?.[1] : undefined;
-      if (redirection === undefined && /[\s;&|()]/.test(character)) {
+      const redirection = character <= ">" && character !== "-" ? this.match(REDIRECTION)?.[1] : undefined;
+      const isLetter = character >= "a" && character <= "z";
+      if (!isLetter && redirection === undefined && /[\s;&|()]/.test(character)) {
         this.at++;
         if (character === "\n") this.readDocuments(documents.splice(0));
         else if (character === "(") depth++;

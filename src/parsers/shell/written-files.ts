@@ -7,20 +7,20 @@ const SCRIPT_PATH =
 /** An expression or a message is not a path, and must not be stored as one. */
 const PATH_LIKE = /^[^\s|;&<>='"\\^$]+$|^(?:[A-Za-z]:|\.{0,2})[\\/][^|;&<>='"^$]*\w\.\w{1,8}$/;
 
-/** Which commands change a package manager's own files, and those files. */
-const MANIFESTS: readonly (readonly [RegExp, string])[] = [
-  [/^go (?:get|mod (?:tidy|edit))\b/, "go.mod go.sum"],
-  [/^npm (?:(?:i|install) (?:-\S+ )*[^-\s]|(?:uninstall|update|version)\b)/, "package.json package-lock.json"],
-  [/^pnpm (?:add|remove|update)\b/, "package.json pnpm-lock.yaml"],
-  [/^yarn (?:add|remove|up|upgrade)\b/, "package.json yarn.lock"],
-  [/^bun (?:add|remove|update)\b/, "package.json bun.lock"],
-  [/^cargo (?:add|remove|update)\b/, "Cargo.toml Cargo.lock"],
-  [/^uv (?:add|remove|lock)\b/, "pyproject.toml uv.lock"],
-  [/^poetry (?:add|remove|update|lock)\b/, "pyproject.toml poetry.lock"],
-];
-const WRITERS =
-  /^(?:rm|mv|cp|touch|tee|g?sed|perl|find|xargs|patch|python[\d.]*|node|bun|go|p?npm|yarn|cargo|uv|poetry|gofmt|goimports|prettier|eslint|biome|ruff)$/;
-const FORMATS = /^(?:gofmt|goimports|prettier|eslint|biome|ruff) (?:.* )?(?:-w|--write|--fix)\b/;
+/** For each package manager, the arguments that change its own files, and those files. */
+const MANIFESTS = new Map<string, readonly [RegExp, string]>([
+  ["go", [/^(?:get|mod (?:tidy|edit))\b/, "go.mod go.sum"]],
+  ["npm", [/^(?:(?:i|install) (?:-\S+ )*[^-\s]|(?:uninstall|update|version)\b)/, "package.json package-lock.json"]],
+  ["pnpm", [/^(?:add|remove|update)\b/, "package.json pnpm-lock.yaml"]],
+  ["yarn", [/^(?:add|remove|up|upgrade)\b/, "package.json yarn.lock"]],
+  ["bun", [/^(?:add|remove|update)\b/, "package.json bun.lock"]],
+  ["cargo", [/^(?:add|remove|update)\b/, "Cargo.toml Cargo.lock"]],
+  ["uv", [/^(?:add|remove|lock)\b/, "pyproject.toml uv.lock"]],
+  ["poetry", [/^(?:add|remove|update|lock)\b/, "pyproject.toml poetry.lock"]],
+]);
+const REWRITES = /^(?:.* )?(?:-w|--write|--fix)\b/;
+const SWEEPERS = new Set(["sed", "gsed", "perl", "find", "xargs", "git", "patch"]);
+const NOTHING: readonly string[] = [];
 const EDITS_IN_PLACE =
   /(?:^| )(?:g?sed|perl) (?:-\S+ )*(?:-[0-9a-zE]*i|--in-place)|^git apply(?! --(?:check|stat))|^patch /;
 
@@ -29,37 +29,72 @@ const EDITS_IN_PLACE =
  * below a folder that only the running shell could name.
  */
 export function writtenFiles(program: Program): string[] {
-  if (program.outputs.length === 0 && !mayWrite(program)) return [];
-  const line = `${program.name} ${program.args.join(" ")}`.slice(0, 1000);
-  const manifests = / (?:-g|--global)\b/.test(line)
-    ? undefined
-    : MANIFESTS.find(([command]) => command.test(line))?.[1];
-  const named = [...program.outputs, ...targets(program), ...(manifests?.split(" ") ?? [])]
-    .filter((word) => PATH_LIKE.test(word))
-    .flatMap((word) => pathIn(program.cwd, word) ?? [])
-    .filter((path) => !path.startsWith("/dev/"));
-  const isSweep =
-    named.length === 0 && /^(?:g?sed|perl|find|xargs|git|patch)$/.test(program.name) && EDITS_IN_PLACE.test(line);
-  return isSweep && program.cwd !== null && !line.includes("/tmp/") ? [resolveLogPath(program.cwd, "*")] : named;
+  const named: string[] = [];
+  for (const word of program.outputs.concat(targets(program), manifestsOf(program))) {
+    const path = PATH_LIKE.test(word) ? pathIn(program.cwd, word) : null;
+    if (path !== null && !path.startsWith("/dev/")) named.push(path);
+  }
+  return named.length === 0 && program.cwd !== null && isSweep(program) ? [resolveLogPath(program.cwd, "*")] : named;
 }
 
-function mayWrite({ name, args }: Program): boolean {
-  return name === "git" ? args[0] === "apply" || args.some((arg) => /sed|perl/.test(arg)) : WRITERS.test(name);
+function wordsOf({ args }: Program): string {
+  return args.join(" ").slice(0, 1000);
+}
+
+function manifestsOf(program: Program): readonly string[] {
+  const manifest = MANIFESTS.get(program.name);
+  if (!manifest) return NOTHING;
+  const words = wordsOf(program);
+  return manifest[0].test(words) && !/(?:^| )(?:-g|--global)\b/.test(words) ? manifest[1].split(" ") : NOTHING;
+}
+
+function isSweep(program: Program): boolean {
+  if (!SWEEPERS.has(program.name)) return false;
+  const line = `${program.name} ${wordsOf(program)}`;
+  return EDITS_IN_PLACE.test(line) && !line.includes("/tmp/");
 }
 
 function targets({ name, args, input }: Program): readonly string[] {
-  const operands = args.filter((arg) => arg !== "" && !arg.startsWith("-"));
-  if (/^(?:rm|mv|touch|tee)$/.test(name)) return operands;
-  if (FORMATS.test(`${name} ${args.join(" ")}`)) return operands.filter((word) => /\w\.\w{1,8}$/.test(word));
-  if (name === "cp") return operands.slice(-1);
-  if (/^(?:g?sed|perl)$/.test(name)) {
-    if (!args.some((arg) => /^(?:-[0-9a-zE]*i|--in-place)/.test(arg))) return [];
-    const files = args.filter((arg, index) => operands.includes(arg) && !/^-\w*e$/.test(args[index - 1] ?? ""));
-    return files.length < operands.length ? files : files.slice(1);
+  switch (name.startsWith("python") ? name.replace(/[\d.]+$/, "") : name) {
+    case "rm":
+    case "mv":
+    case "touch":
+    case "tee":
+      return operandsOf(args);
+    case "cp":
+      return operandsOf(args).slice(-1);
+    case "gofmt":
+    case "goimports":
+    case "prettier":
+    case "eslint":
+    case "biome":
+    case "ruff":
+      return REWRITES.test(args.join(" ")) ? operandsOf(args).filter((word) => /\w\.\w{1,8}$/.test(word)) : NOTHING;
+    case "sed":
+    case "gsed":
+    case "perl":
+      return editedInPlace(args);
+    case "python":
+    case "node":
+    case "bun": {
+      const script = input ?? operandsOf(args)[0] ?? "";
+      return SCRIPT_WRITES.test(script) ? [...script.matchAll(SCRIPT_PATH)].map((match) => match[1] ?? "") : NOTHING;
+    }
+    default:
+      return NOTHING;
   }
-  if (/^(?:python[\d.]*|node|bun)$/.test(name)) {
-    const script = input ?? operands[0] ?? "";
-    return SCRIPT_WRITES.test(script) ? [...script.matchAll(SCRIPT_PATH)].map((match) => match[1] ?? "") : [];
-  }
-  return [];
+}
+
+function editedInPlace(args: readonly string[]): readonly string[] {
+  if (!args.some((arg) => /^(?:-[0-9a-zE]*i|--in-place)/.test(arg))) return NOTHING;
+  const files = args.filter((arg, index) => isOperand(arg) && !/^-\w*e$/.test(args[index - 1] ?? ""));
+  return files.length < operandsOf(args).length ? files : files.slice(1);
+}
+
+function operandsOf(args: readonly string[]): string[] {
+  return args.filter(isOperand);
+}
+
+function isOperand(arg: string): boolean {
+  return arg !== "" && !arg.startsWith("-");
 }

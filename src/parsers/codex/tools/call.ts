@@ -1,7 +1,8 @@
 import type { EventTime, Fingerprint, Scope, ToolEvent, ToolKind, ToolOutcome } from "../../../core/events.js";
 import { fingerprint } from "../../../core/fingerprint.js";
+import { errorFingerprint } from "../../error-fingerprint.js";
 import type { ShellIntent } from "../../shell/evidence.js";
-import { contentFingerprint, errorFingerprint } from "../../tool-text.js";
+import { contentFingerprint } from "../../tool-text.js";
 import type { Edit } from "./patch.js";
 
 // These wait in the saved state, so they hold no command or output text.

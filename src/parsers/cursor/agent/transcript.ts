@@ -1,7 +1,7 @@
 import { closeSync, openSync } from "node:fs";
 import { basename, extname } from "node:path";
 import { object } from "../../jsonl/fields.js";
-import { fileChunks, LineSplitter } from "../../jsonl/lines.js";
+import { fileChunks, forEachLine, LineSplitter } from "../../jsonl/lines.js";
 import { parseRecord } from "../../jsonl/records.js";
 import type { Parsed } from "../../source.js";
 import { folderOnDisk, slugOf } from "../folders.js";
@@ -26,10 +26,12 @@ export function readTranscript(path: string): Parsed[] {
 
   const decoder = new TextDecoder();
   const splitter = new LineSplitter(0, {
-    line(buffer, start, end, offset) {
-      const isRead = take(decoder.decode(buffer.subarray(start, end)), offset);
-      if (!isRead) diagnostics.push({ kind: "diagnostic", code: "bad-line", offset });
-    },
+    lines: (buffer, start, end, firstOffset) =>
+      forEachLine(buffer, start, end, (from, to) => {
+        const offset = firstOffset + from - start;
+        const isRead = take(decoder.decode(buffer.subarray(from, to)), offset);
+        if (!isRead) diagnostics.push({ kind: "diagnostic", code: "bad-line", offset });
+      }),
     tooLong: (offset) => diagnostics.push({ kind: "diagnostic", code: "long-line", offset }),
   });
   const file = openSync(path, "r");
