@@ -1,7 +1,7 @@
 import { loadSettings, platformFolders, type Settings } from "../config/settings.js";
 import type { Host } from "../core/host.js";
 import { UserError } from "../core/user-error.js";
-import { compileOnlyHotCode } from "../ledger/scan/compiler-flags.js";
+import { tuneForReport } from "../ledger/scan/engine-tuning.js";
 import type { Scan } from "../ledger/scan/scan.js";
 import type { View } from "../render/document.js";
 import { exactPercent } from "../render/figures.js";
@@ -94,7 +94,7 @@ export class Invocation<Own = object> {
     }
     if (server !== null) return { books: await this.sitting.openServer(server, settings, calendar), query, scan: null };
     const progress = scanProgress();
-    compileOnlyHotCode();
+    tuneForReport();
     return { ...(await this.sitting.open(settings, calendar, progress).finally(progress.done)), query };
   }
 

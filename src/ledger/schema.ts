@@ -71,6 +71,7 @@ CREATE TABLE scopes (
 CREATE INDEX pulled_scopes ON scopes (links) WHERE links NOT NULL;
 CREATE INDEX scopes_by_log ON scopes (log);
 CREATE INDEX scopes_by_thread ON scopes (thread);
+CREATE INDEX scopes_by_place ON scopes (place, branch);
 
 CREATE TABLE services (
   id INTEGER PRIMARY KEY,
@@ -173,7 +174,7 @@ CREATE TABLE activities (
   detail TEXT NOT NULL,
   PRIMARY KEY (scope, key)
 ) STRICT, WITHOUT ROWID;
-CREATE INDEX git_activities ON activities (kind, time) WHERE kind IN ('commit', 'pull-request');
+CREATE INDEX git_activities ON activities (kind, time, turn, detail) WHERE kind IN ('commit', 'pull-request');
 
 CREATE TABLE aliases (alias INTEGER PRIMARY KEY, key INTEGER NOT NULL) STRICT;
 

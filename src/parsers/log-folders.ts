@@ -1,5 +1,5 @@
 import { type Dirent, readdirSync, realpathSync, statSync } from "node:fs";
-import { join, resolve, sep } from "node:path";
+import { resolve, sep } from "node:path";
 import type { Host } from "../core/host.js";
 import { causeOf, errorCode } from "../core/user-error.js";
 import type { Discovery, SearchedFolder, Unreadable } from "./source.js";
@@ -38,6 +38,7 @@ export interface LogPattern {
 export function findLogs(roots: readonly string[], pattern: LogPattern): Discovery {
   const seen = new Set<string>();
   const unreadable: Unreadable[] = [];
+  let hasLinks = false;
 
   function attempt(path: string, step: () => void): void {
     try {
@@ -51,20 +52,21 @@ export function findLogs(roots: readonly string[], pattern: LogPattern): Discove
   function visit(path: string, name: string, entry: Pick<Dirent, "isDirectory" | "isFile">, logs: string[]): void {
     if (entry.isDirectory()) {
       if (!pattern.skip?.(name)) walk(path, logs);
-    } else if (entry.isFile() && pattern.isLog(name) && !seen.has(path)) {
-      seen.add(path);
-      logs.push(path);
-    }
+    } else if (entry.isFile() && pattern.isLog(name)) logs.push(path);
   }
 
   function walk(folder: string, logs: string[]): void {
     if (seen.has(folder)) return;
     seen.add(folder);
     attempt(folder, () => {
+      const prefix = folder.endsWith(sep) ? folder : folder + sep;
       for (const entry of readdirSync(folder, { withFileTypes: true })) {
-        const path = folder.endsWith(sep) ? join(folder, entry.name) : folder + sep + entry.name;
+        const path = prefix + entry.name;
         if (!entry.isSymbolicLink()) visit(path, entry.name, entry, logs);
-        else attempt(path, () => visit(realpathSync.native(path), entry.name, statSync(path), logs));
+        else {
+          hasLinks = true;
+          attempt(path, () => visit(realpathSync.native(path), entry.name, statSync(path), logs));
+        }
       }
     });
   }
@@ -74,5 +76,10 @@ export function findLogs(roots: readonly string[], pattern: LogPattern): Discove
     attempt(path, () => walk(realpathSync.native(path), logs));
     return { path, exists: isFolder(path), logs };
   });
-  return { folders, unreadable };
+  // Only a link can lead to a file a second time.
+  const isFirst = (log: string) => !seen.has(log) && seen.add(log);
+  return {
+    folders: hasLinks ? folders.map((each) => ({ ...each, logs: each.logs.filter(isFirst) })) : folders,
+    unreadable,
+  };
 }

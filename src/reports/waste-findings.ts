@@ -7,7 +7,7 @@ import { type Money, toDollars } from "../core/money.js";
 import { HOUR_MS } from "../ledger/columns.js";
 import { SessionReader } from "../ledger/read/session-reader.js";
 import type { Usage } from "../ledger/read/usage.js";
-import { withQuickCompiler } from "../ledger/scan/compiler-flags.js";
+import { QUICK_COMPILER, withTuning } from "../ledger/scan/engine-tuning.js";
 import type { Saving } from "../waste/claims.js";
 import type { Evidence, WasteKind } from "../waste/detector.js";
 import { DETECTORS } from "../waste/detectors.js";
@@ -78,7 +78,7 @@ export async function examinationOf(
       if (wastes.length > 0) wastesOf.set(session, wastes);
     }
   };
-  await (scopes.length >= MANY_SCOPES ? withQuickCompiler(examineAll) : examineAll());
+  await (scopes.length >= MANY_SCOPES ? withTuning(QUICK_COMPILER, examineAll) : examineAll());
   return (part) =>
     [...groupBy(part, (spend) => spend.usage.scope.sessionKey)]
       .flatMap(([session, own]) => {

@@ -153,18 +153,17 @@ export class Attribution {
     focus: Focus | null,
   ): Promise<Survey> {
     const { usage, host, authors, warnings } = this.sources;
-    const uses = usage.scopes.uses(this.codebases.projectsOf(codebase));
+    const projects = this.codebases.projectsOf(codebase);
     const starts = distinct([
-      ...uses.map(({ since }) => since),
+      usage.scopes.firstUse(projects),
       seen.edits.first,
       seen.commits[0]?.time,
       ...seen.pulled.flatMap(({ shares }) => shares.map(({ commit }) => commit?.authoredAt)),
     ]);
     const first = starts.reduce((earliest, time) => Math.min(earliest, time), host.now());
-    const branches = distinct(uses.map(({ branch }) => branch));
     const traces = {
       ...seen,
-      branches,
+      branches: usage.scopes.branchesIn(projects),
       since: focus?.wholeHistory ? 0 : first - DAY_MS,
       forgePulls: focus?.forgePulls ?? [],
     };

@@ -122,7 +122,7 @@ export class Codebases {
   /** Named after the repository, next to it, and never on the branch that the main work tree keeps. */
   private wasWorktreeBeside(project: string, { project: main }: Codebase): boolean {
     if (!project.startsWith(main) || !/^[-_.+]/.test(project.slice(main.length))) return false;
-    const branches = distinct(this.scopes.uses([project]).map(({ branch }) => branch));
+    const branches = this.scopes.branchesIn([project]);
     return branches.length > 0 && !branches.some((branch) => USUAL_DEFAULT.test(branch));
   }
 

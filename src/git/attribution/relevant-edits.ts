@@ -95,14 +95,10 @@ export class RelevantEdits {
   /** A squash is recognised by all the files of its branch, so the branch's earlier sessions count too. */
   private startOfBranches(): number {
     const { scopes } = this;
-    const branches = new Set(
-      distinct(scopes.map(({ branch }) => branch)).filter((branch) => !USUAL_DEFAULT.test(branch)),
-    );
-    const projects = branches.size > 0 ? distinct(scopes.map(({ place }) => place?.project)) : [];
-    return this.usage.scopes
-      .uses(projects)
-      .filter(({ branch }) => branches.has(branch ?? ""))
-      .reduce((first, { since }) => Math.min(first, since ?? first), this.start);
+    const branches = distinct(scopes.map(({ branch }) => branch)).filter((branch) => !USUAL_DEFAULT.test(branch));
+    const projects = distinct(scopes.map(({ place }) => place?.project));
+    const first = branches.length > 0 ? this.usage.scopes.firstUse(projects, branches) : null;
+    return Math.min(first ?? this.start, this.start);
   }
 
   private located(edits: readonly StoredEdit[]): Map<Codebase, LocatedEdit[]> {

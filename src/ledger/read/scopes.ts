@@ -30,14 +30,6 @@ export interface Place {
   readonly remote: string | null;
 }
 
-/** How a folder was used. */
-export interface PlaceUse {
-  readonly place: Place;
-  readonly branch: string | null;
-  /** The start of the first hour with a dated request. */
-  readonly since: number | null;
-}
-
 type Row = [
   id: number,
   source: string,
@@ -48,6 +40,9 @@ type Row = [
   place: number | null,
   links: number | null,
 ];
+
+const MANY_SCOPES = 500;
+const IN_PROJECTS = "place IN (SELECT id FROM places WHERE project IN (SELECT value FROM json_each(?)))";
 
 /** Loads each scope once, so that they can be compared by identity. */
 export class Scopes {
@@ -72,17 +67,24 @@ export class Scopes {
     if (missing.length > 0) this.where("scopes.id IN (SELECT value FROM json_each(?))", JSON.stringify(missing));
   }
 
-  /** Of the places in these projects. */
-  uses(projects: readonly string[]): PlaceUse[] {
-    return this.ledger
-      .sql<[number, string | null, number | null]>(
-        `SELECT place, branch, min((SELECT min(hour) FROM slices WHERE scope = scopes.id AND hour >= 0)) * ${HOUR_MS}
-         FROM scopes WHERE place IN (SELECT id FROM places WHERE project IN (SELECT value FROM json_each(?)))
-         GROUP BY place, branch`,
-      )
-      .raw()
-      .all(JSON.stringify(projects))
-      .map(([place, branch, since]) => ({ place: this.places.get(place) as Place, branch, since }));
+  /** Those that logs name in these projects. */
+  branchesIn(projects: readonly string[]): string[] {
+    const query = `SELECT DISTINCT branch FROM scopes WHERE ${IN_PROJECTS} AND branch NOT NULL ORDER BY place, branch`;
+    return this.ledger.sql<string>(query).pluck().all(JSON.stringify(projects));
+  }
+
+  /** The start of the first hour with a request in these projects, or on these branches of them. */
+  firstUse(projects: readonly string[], branches?: readonly string[]): number | null {
+    const chosen = `${IN_PROJECTS} ${branches ? "AND branch IN (SELECT value FROM json_each(?))" : ""}`;
+    const lists = [projects, ...(branches ? [branches] : [])].map((list) => JSON.stringify(list));
+    const ask = (query: string) => this.ledger.sql<number | null>(query).pluck().get(lists) ?? null;
+    // Where there are many scopes, going through the hours in order soon meets one.
+    const areMany = ask(`SELECT 1 FROM scopes WHERE ${chosen} LIMIT 1 OFFSET ${MANY_SCOPES}`) !== null;
+    const tables = areMany ? "slices CROSS JOIN scopes" : "scopes CROSS JOIN slices";
+    const hour = ask(
+      `SELECT hour FROM ${tables} ON scopes.id = scope WHERE hour >= 0 AND ${chosen} ORDER BY hour LIMIT 1`,
+    );
+    return hour === null ? null : hour * HOUR_MS;
   }
 
   all(): StoredScope[] {

@@ -6,7 +6,7 @@ import { isOverflow, OVERFLOW } from "../fault.js";
 import type { Ledger } from "../ledger.js";
 import { type Entry, enter } from "../write/entry.js";
 import { withWriterLock } from "../writer-lock.js";
-import { withQuickCompiler } from "./compiler-flags.js";
+import { LONG_SCAN, withTuning } from "./engine-tuning.js";
 import { logRowFor, saveProgress } from "./follow.js";
 import { bytesToRead, type Job } from "./plan.js";
 import type { Readings } from "./pool.js";
@@ -47,7 +47,7 @@ export function catchUp(
 
 async function readAll(jobs: readonly Job[], intake: Intake): Promise<void> {
   if (intake.bytesInAll >= BYTES_FOR_WORKERS) {
-    await withQuickCompiler(async (tune) => {
+    await withTuning(LONG_SCAN, async (tune) => {
       const { withPool } = await import("./pool.js");
       await withPool(jobs, tune, (readings) => intake.store(readings));
     });

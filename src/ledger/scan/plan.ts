@@ -36,12 +36,13 @@ export function planScan(ledger: Ledger, found: readonly Found[]): { jobs: Job[]
     for (const row of rows) unclaimed.set(row[0], row);
     const companionsOf = (path: string) => discovery.companions?.get(path) ?? source.companionsOf?.(path) ?? [];
     const changed: [string, LogStats, Known | undefined][] = [];
-    for (const path of discovery.folders.flatMap((folder) => folder.logs)) {
+    for (const path of ([] as string[]).concat(...discovery.folders.map((folder) => folder.logs))) {
       const known = unclaimed.get(path);
       unclaimed.delete(path);
       try {
         const stats = statsOf(path, companionsOf(path));
-        if (stats && !(known && isUnchanged(known, stats, source))) changed.push([path, stats, known]);
+        if (stats && !(known && isUnchanged(known, stats, source)))
+          changed.push([path, { size: stats.size, mtimeMs: stats.mtimeMs, birthtimeMs: stats.birthtimeMs }, known]);
       } catch (error) {
         unreadable.push({ path, cause: causeOf(error) });
       }
