@@ -5,7 +5,10 @@ const IS_NODE_20 = process.versions.v8.startsWith("11.3.");
 
 const USUAL_BUDGET = "--interrupt-budget=67584";
 
-/** Each flag, and its default. */
+/**
+ * Each flag, and its default. Other threads compile and collect meanwhile, so only a flag that V8 reads once for each
+ * decision may be here. It aborts when --max-inlined-bytecode-size or --concurrent-marking changes under it.
+ */
 type Tuning = readonly (readonly [tuned: string, usual: string])[];
 
 const [TUNED, USUAL] = [0, 1] as const;
@@ -13,8 +16,7 @@ const [TUNED, USUAL] = [0, 1] as const;
 /** Long work spends a fifth of its time compiling, which less inlining halves. */
 export const QUICK_COMPILER: Tuning = [
   ["--interrupt-budget=150000", USUAL_BUDGET],
-  ["--max-inlined-bytecode-size=120", "--max-inlined-bytecode-size=460"],
-  ["--max-inlined-bytecode-size-cumulative=300", "--max-inlined-bytecode-size-cumulative=920"],
+  ["--max-inlined-bytecode-size-cumulative=150", "--max-inlined-bytecode-size-cumulative=920"],
   ["--no-turbo-inline-array-builtins", "--turbo-inline-array-builtins"],
   ["--no-turbo-loop-peeling", "--turbo-loop-peeling"],
 ];
