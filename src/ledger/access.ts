@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { UserError } from "../core/user-error.js";
+import { assertNotEmptied, wasEmptied } from "./emptied.js";
 import { LedgerFault, ledgerError, replacement } from "./fault.js";
 import { identityOf, LEDGER_FILE, LOSSES, ledgerPath, sizeOf, unfinishedRepair } from "./files.js";
 import { assertSound } from "./integrity.js";
@@ -46,7 +47,8 @@ export class LedgerAccess {
 
   /** The open ledger, while it is still the file in the folder. Another process's repair puts a new one there. */
   current(): Ledger | null {
-    return !this.unwritable && this.identity === identityOf(this.path) ? this.ledger : null;
+    const isThere = this.identity === identityOf(this.path) && !wasEmptied(this.path);
+    return !this.unwritable && isThere ? this.ledger : null;
   }
 
   /** Damage can show as any error, such as a row that names a missing one. */
@@ -91,6 +93,7 @@ export class LedgerAccess {
     }
     this.identity = identityOf(path);
     try {
+      assertNotEmptied(path);
       // It has content only while another process writes, or after one was killed.
       if (sizeOf(`${path}-wal`) > 0) (await import("./repair/write-ahead-log.js")).assertReplayable(path);
       const ledger = Ledger.open(this.dataDir, undefined, () => rereading.observer?.waiting?.());

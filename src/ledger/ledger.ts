@@ -2,8 +2,9 @@ import { existsSync } from "node:fs";
 import type Database from "better-sqlite3";
 import type { UserError } from "../core/user-error.js";
 import { connect } from "./connect.js";
+import { assertNotEmptied, beginAnew, markInUse } from "./emptied.js";
 import { ledgerError, replacement } from "./fault.js";
-import { createPrivately, identityOf, keepPrivate, ledgerPath, unfinishedRepair } from "./files.js";
+import { identityOf, keepPrivate, ledgerPath, unfinishedRepair } from "./files.js";
 import { migrate, migrateFile, versionOf } from "./migrate.js";
 import { MIGRATIONS } from "./schema.js";
 import { takeLock } from "./writer-lock.js";
@@ -33,9 +34,10 @@ export class Ledger {
     try {
       if (!existsSync(path)) {
         if (unfinishedRepair(path)) throw replacement(path);
-        createPrivately(path);
+        beginAnew(path);
       }
       identity = identityOf(path);
+      assertNotEmptied(path);
       keepPrivate(path);
       database = connect(path, { fileMustExist: true });
       const ledger = new Ledger(database, path, identity);
@@ -43,6 +45,7 @@ export class Ledger {
       if (version === 0) migrateFile(database, path, migrations);
       else if (version < migrations.length) ledger.upgrade(path, migrations, onWait);
       if (identityOf(path) !== identity) throw replacement(path);
+      markInUse(path);
       database.pragma("synchronous = NORMAL");
       // SQLite turned its default into a count of pages before it knew how large they are.
       database.pragma(`cache_size = -${CACHE_KILOBYTES}`);

@@ -1,5 +1,6 @@
 import { distinct } from "../../core/collections.js";
 import { counted } from "../../core/words.js";
+import { sideFiles } from "../files.js";
 import type { Ledger } from "../ledger.js";
 import type { Salvage } from "./salvage.js";
 
@@ -26,6 +27,16 @@ const WITHOUT_LOGS: Readonly<Record<string, string>> = {
   aliases: "A copy of a request whose log is gone may be counted again.",
   final_outputs: "A subagent whose parent's log is gone may show too little output.",
 };
+
+/** For a file of which nothing is left, not even a list to count by. */
+export function totalLoss(path: string): string[] {
+  const backups = sideFiles(path, /^\.v\d+\.backup$/);
+  return [
+    "Lost: any requests that were imported or pulled, or whose logs are gone, and the list of what was purged.",
+    `If you have a copy, put it in place of ${path}. Otherwise repeat any import, pull or purge.`,
+    ...(backups.length > 0 ? [`An upgrade left an older copy: ${backups.join(", ")}.`] : []),
+  ];
+}
 
 /** Compares the rebuilt ledger with what the damaged one listed. */
 export function lossesOf(ledger: Ledger, { brokenTables, listsAllRequests, lostCommits }: Salvage): string[] {

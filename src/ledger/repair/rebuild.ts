@@ -1,12 +1,14 @@
 import type Database from "better-sqlite3";
 import type { Host } from "../../core/host.js";
 import { SOURCES } from "../../parsers/registry.js";
+import { isBlank } from "../emptied.js";
+import { sizeOf } from "../files.js";
 import { Ledger } from "../ledger.js";
 import { assignProjects } from "../places/projects.js";
 import { reconcile } from "../reconcile.js";
 import { type ScanObserver, scan } from "../scan/scan.js";
 import { rebuildSlices } from "../write/slices.js";
-import { lossesOf } from "./losses.js";
+import { lossesOf, totalLoss } from "./losses.js";
 import { dropRevivedCopies, mend, unmakeReconciled } from "./mend.js";
 import { Pages } from "./pages.js";
 import { salvage } from "./salvage.js";
@@ -54,5 +56,6 @@ export async function rebuild(
   });
   await reconcile(ledger, host, SOURCES);
   ledger.write(() => rebuildSlices(ledger, idsOf("scopes")));
-  return { ledger, losses: lossesOf(ledger, saved) };
+  const heldNothing = isBlank(damaged) && sizeOf(`${damaged}-wal`) === 0;
+  return { ledger, losses: heldNothing ? totalLoss(path) : lossesOf(ledger, saved) };
 }

@@ -10,6 +10,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { connect } from "../connect.js";
+import { isBlank } from "../emptied.js";
 import {
   createPrivately,
   DRAFT,
@@ -40,7 +41,8 @@ export async function repair(path: string, damaged: bigint | undefined, rereadin
     if (copy === undefined) return null;
     if (existsSync(`${path}-wal`) && !existsSync(`${copy}-wal`)) renameSync(`${path}-wal`, `${copy}-wal`);
     const losses = await fillDraft(copy, path, rereading);
-    const news = `The ledger was damaged and has been rebuilt. The damaged file is kept as ${copy}.`;
+    const fate = isBlank(copy) ? "emptied" : "damaged";
+    const news = `The ledger was ${fate} and has been rebuilt. The damaged file is kept as ${copy}.`;
     if (losses.length > 0) record(path + LOSSES, copy, [news, ...losses].join(" "));
     // A process that had just opened the old file may have made these again.
     for (const suffix of ["-wal", "-shm", "-journal"]) rmSync(path + suffix, { force: true });

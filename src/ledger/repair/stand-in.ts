@@ -1,6 +1,7 @@
 import { statSync } from "node:fs";
 import { UserError } from "../../core/user-error.js";
 import { connect } from "../connect.js";
+import { isBlank } from "../emptied.js";
 import { damage, type LedgerFault, ledgerError, replacement } from "../fault.js";
 import { identityOf, unfinishedRepair } from "../files.js";
 import { Ledger } from "../ledger.js";
@@ -20,9 +21,10 @@ export async function standIn(
   ledger.notices.add(
     `Cannot save to the ledger ${path}: ${why.reason}. New logs are counted, but are read again on each run. ${why.fix}`,
   );
-  if (rebuilt) {
+  if (rebuilt && damaged) {
     ledger.losses = rebuilt.losses;
-    const news = `${damaged} is damaged, and is left as it is. This run counts what could be read of it.`;
+    const fate = isBlank(damaged) ? "was emptied" : "is damaged";
+    const news = `${damaged} ${fate}, and is left as it is. This run counts what could be read of it.`;
     ledger.notices.add([news, ...rebuilt.losses].join(" "));
   }
   return ledger;
