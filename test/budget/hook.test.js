@@ -1,6 +1,8 @@
+import { rmSync } from "node:fs";
 import { join } from "node:path";
 import Database from "better-sqlite3";
 import { expect, test } from "vitest";
+import { destroy, ledgerOf } from "../faults/support.js";
 import { writeFile } from "../support/machine.js";
 import { machineAt } from "../support/observe.js";
 import { NOW } from "../support/spending.js";
@@ -83,6 +85,32 @@ test("its own failures are said, and never block", () => {
   expect(hook(machine, "UserPromptSubmit")).toEqual(warning("Another spendlog"));
   lock.close();
   expect(hook(configure(machine, "[budgets"), "PreToolUse")).toEqual(warning(".spendlog.toml, line 1"));
+});
+
+test("it tells each session once what a repair lost, and blocks only for a breach", () => {
+  const machine = configure(spentToday(4), '[budgets]\ndaily = 3\nhook = "block"');
+  expect(hook(machine, "UserPromptSubmit").decision).toBe("block");
+  rmSync(join(machine.home, ".claude"), { recursive: true });
+  destroy(machine, "requests");
+  machine.run(["doctor"]);
+  const lost = "Lost: 4 requests whose logs are gone.";
+  expect(hook(machine, "PreToolUse")).toEqual(warning(lost));
+  expect(hook(machine, "UserPromptSubmit")).toBeNull();
+  expect(hook(machine, "UserPromptSubmit", { session_id: "next" })).toEqual(warning("budgets may leave out spend"));
+
+  spend(machine, "costly", { "2026-09-16T10:00:00Z": 5 });
+  const { decision, reason } = hook(machine, "UserPromptSubmit", { session_id: "costly" });
+  expect([decision, reason]).toEqual(["block", expect.stringMatching(`over by .*${lost}`)]);
+  rmSync(`${ledgerOf(machine)}.lost.txt`);
+  expect(hook(configure(machine, "[budgets]\ndaily = 50"), "UserPromptSubmit", { session_id: "last" })).toBeNull();
+});
+
+test("it tells of a repair that it made itself", () => {
+  const machine = configure(spentToday(4), "[budgets]\ndaily = 10");
+  expect(hook(machine, "PreToolUse")).toBeNull();
+  destroy(machine, "slices");
+  expect(hook(machine, "PreToolUse")).toEqual(warning("No spend was lost"));
+  expect(hook(machine, "UserPromptSubmit")).toBeNull();
 });
 
 test("init prints the settings that run it", () => {

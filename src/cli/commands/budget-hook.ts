@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { text } from "node:stream/consumers";
-import { type HookEvent, type HookReply, hookEventIn, hookReply } from "../../budget/hook.js";
+import { type Alarm, type HookEvent, type HookReply, hookEventIn, hookReply } from "../../budget/hook.js";
 import { isNewNotice } from "../../budget/notices.js";
 import { loadSettings, platformFolders } from "../../config/settings.js";
 import { causeOf, UserError } from "../../core/user-error.js";
@@ -65,5 +65,18 @@ async function judged(books: Books, query: Query, event: HookEvent): Promise<Hoo
     const sentences = [row.status !== "ok" && alarmOf(row), unpriced && leftOut];
     return { text: plainText(sentences.filter(Boolean).join(" ")), blocks };
   });
+  alarms.push(...ledgerAlarms(books, event));
   return alarms.length > 0 ? hookReply(event, alarms) : null;
+}
+
+/** Spend that a repair lost makes every budget look better than it is. */
+function ledgerAlarms({ ledger, settings }: Books, event: HookEvent): Alarm[] {
+  if (ledger.notices.size === 0) return [];
+  const leftOut = ledger.losses.length > 0 ? ["Your budgets may leave out spend."] : [];
+  const text = plainText([...leftOut, ...ledger.notices].join(" "));
+  // A folder that cannot be written cannot remember what was said either.
+  const isDue = ledger.refusal
+    ? event.name === "UserPromptSubmit"
+    : isNewNotice(settings.dataDir, [event.session, text].join());
+  return isDue ? [{ text, blocks: false }] : [];
 }
