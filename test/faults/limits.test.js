@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { withinBounds } from "../../src/parsers/jsonl/bounds.ts";
 import { readCommand } from "../../src/parsers/shell/evidence.ts";
-import { aiderLog } from "../support/aider-log.js";
+import { aiderLog, messageSend } from "../support/aider-log.js";
 import { codexLog } from "../support/codex-log.js";
 import { exportText, row, transcriptPath } from "../support/cursor-files.js";
 import { newMachine, writeFile } from "../support/machine.js";
@@ -47,6 +47,41 @@ test("a line of over 256 MB is skipped, and the next is read", () => {
   const { totals, checks } = JSON.parse(machine.run(["doctor", "--json"]).stdout);
   expect(totals.cost).toBe(4);
   expect(checks.find(({ name }) => name === "Reading").detail).toMatch(/256 MB.*: 2\.$/);
+});
+
+/** Puts a line of over 256 MB between two texts. Returns the byte at which it starts. */
+function withLongLine(path, before, after) {
+  writeFile(path, before);
+  truncateSync(path, before.length + 256 * MEGABYTE + 1);
+  appendFileSync(path, `\n${after}`);
+  return before.length;
+}
+
+test("such a line in Aider's chat history is warned of, and doctor says where it is", () => {
+  const machine = newMachine();
+  const log = aiderLog().launch("2026-03-02 10:00:00").ask("add a", null, "0.25");
+  const path = log.writeTo(machine.home);
+  const offset = withLongLine(path, log.text, aiderLog().ask("add b", null, "0.50", "0.75").text);
+  expect(allTime(machine)).toMatchObject({
+    totals: { cost: 0.75 },
+    warnings: [expect.stringContaining("Skipped 1 log line")],
+  });
+  const { checks } = JSON.parse(machine.run(["doctor", "--json"]).stdout);
+  expect(checks.find(({ name }) => name === "Reading")).toMatchObject({
+    detail: expect.stringMatching(/256 MB.*: 1\.$/),
+    places: [expect.stringMatching(`history\\.md.*${offset}`)],
+  });
+});
+
+test("such a line in Aider's analytics log is warned of by import", () => {
+  const machine = newMachine();
+  const path = join(machine.root, "analytics.jsonl");
+  const [first, second] = ["10:00", "10:05"].map((time) => messageSend(`2026-03-02T${time}:00Z`, 2400, 120, 0.25));
+  const offset = withLongLine(path, first, second);
+  expect(machine.json(["import", path])).toMatchObject({
+    added: 2,
+    warnings: [expect.stringContaining(`over 256 MB: 1, the first at byte ${offset}.`)],
+  });
 });
 
 test("what is nested too deeply is left out, and its request is counted", async () => {

@@ -1,8 +1,8 @@
-import type { Diagnostic } from "../../core/diagnostics.js";
+import type { Diagnostic, DiagnosticCode } from "../../core/diagnostics.js";
 import { fingerprint } from "../../core/fingerprint.js";
 import { count, isCount, isObject, type JsonObject, numeric, object, time } from "../jsonl/fields.js";
 import { parseRecord } from "../jsonl/records.js";
-import { eachLine } from "./lines.js";
+import { eachLine, type Line, type LinePlace } from "./lines.js";
 import type { Message, MessageObservation } from "./observed.js";
 
 /** The first line may be torn. */
@@ -24,10 +24,14 @@ export function readAnalytics(path: string, isGrowing: boolean): (MessageObserva
   const records: (MessageObservation | Diagnostic)[] = [];
   const repeats = new Map<string, number>();
   let session: { id: string; total: number } | null = null;
-  eachLine(path, ({ text, offset, isOpen }) => {
+  const skip = (code: DiagnosticCode, { offset, isOpen }: LinePlace) => {
+    if (!isOpen || !isGrowing) records.push({ kind: "diagnostic", code, offset });
+  };
+  const take = (line: Line) => {
+    const { text, offset } = line;
     if (!text.includes('"message_send"')) return;
     const record = parseRecord(text);
-    if (!record && !(isOpen && isGrowing)) records.push({ kind: "diagnostic", code: "bad-line", offset });
+    if (!record) skip("bad-line", line);
     if (record?.event !== "message_send") return;
     const detail = messageOf(object(record.properties));
     if (!detail) {
@@ -52,7 +56,8 @@ export function readAnalytics(path: string, isGrowing: boolean): (MessageObserva
     session.total = detail.total;
     const scope = { session: session.id, thread: null, cwd: null, branch: null };
     records.push({ kind: "observation", id, scope, time: at, isRequest: true, rank: 0, detail });
-  });
+  };
+  eachLine(path, take, (place) => skip("long-line", place));
   return records;
 }
 

@@ -11,11 +11,15 @@ export interface Line {
   readonly isOpen: boolean;
 }
 
+export type LinePlace = Pick<Line, "offset" | "isOpen">;
+
 /** Streams a file in any encoding that an editor or `--encoding` may have left it in. */
-export function eachLine(path: string, take: (line: Line) => void): void {
+export function eachLine(path: string, take: (line: Line) => void, tooLong?: (place: LinePlace) => void): void {
   for (const { text, offset, isLossy, isEnded } of savedLines(path, 0, "latin1")) {
-    // Nothing that is kept comes on a line too long to read.
-    if (text === null) continue;
+    if (text === null) {
+      tooLong?.({ offset, isOpen: !isEnded });
+      continue;
+    }
     let length = text.length;
     while (text[length - 1] === "\r") length--;
     const saved = text.slice(0, length);

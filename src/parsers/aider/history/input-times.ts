@@ -49,6 +49,7 @@ export class InputTimes {
 
   private read(path: string): void {
     let time: number | null = null;
+    // A prompt too long to read is in the chat history too, and is reported there.
     eachLine(path, ({ text, isLegacy }) => {
       if (text.startsWith("# ")) time = localTime(text.slice(2));
       const typed = text.startsWith("+") ? text.slice(1).trim() : "";

@@ -1,7 +1,7 @@
 import type { Diagnostic, DiagnosticCode } from "../../../core/diagnostics.js";
 import type { Fingerprint } from "../../../core/events.js";
 import { fingerprint } from "../../../core/fingerprint.js";
-import { eachLine, type Line } from "../lines.js";
+import { eachLine, type Line, type LinePlace } from "../lines.js";
 import type { Action, Printed } from "../observed.js";
 import { ActionReader, earlyUndoIn, failureIn, limitIn, withCauseIn } from "./actions.js";
 import { readBanner } from "./banner.js";
@@ -31,7 +31,7 @@ export function parseHistory(path: string, isGrowing: boolean): History {
   const spenders: Launch[] = [];
   const diagnostics: Diagnostic[] = [];
   const headers = new Map<string, number>();
-  const report = (code: DiagnosticCode, { offset, isOpen }: Pick<Line, "offset" | "isOpen">) => {
+  const report = (code: DiagnosticCode, { offset, isOpen }: LinePlace) => {
     if (!isOpen || !isGrowing) diagnostics.push({ kind: "diagnostic", code, offset });
   };
   const start = (header: string, offset: number) => {
@@ -46,14 +46,15 @@ export function parseHistory(path: string, isGrowing: boolean): History {
   };
   // A file that was trimmed may begin in the middle of a launch.
   let parser = start("", 0);
-  eachLine(path, (line) => {
+  const take = (line: Line) => {
     const [, day, clock] = HEADER.exec(line.text) ?? [];
     if (day === undefined) return parser.take(line);
     parser.end();
     const header = `${day} ${clock}`;
     if (localTime(header) === null) report("bad-time", line);
     parser = start(header, line.offset);
-  });
+  };
+  eachLine(path, take, (place) => report("long-line", place));
   parser.end();
   return { launches, diagnostics };
 }
@@ -73,7 +74,7 @@ class LaunchParser {
   constructor(
     private readonly launch: Launch,
     private readonly spenders: Launch[],
-    private readonly report: (code: DiagnosticCode, line: Pick<Line, "offset" | "isOpen">) => void,
+    private readonly report: (code: DiagnosticCode, line: LinePlace) => void,
   ) {
     this.owner = launch;
     this.anchor = launch.id;
