@@ -6,7 +6,7 @@ import { text } from "node:stream/consumers";
 import { fileURLToPath } from "node:url";
 import Database from "better-sqlite3";
 import { expect, onTestFinished, test } from "vitest";
-import { BIN, writeFile } from "../support/machine.js";
+import { BIN, newMachine, writeFile } from "../support/machine.js";
 import { clockAt } from "../support/observe.js";
 import { DOLLAR } from "../support/spending.js";
 import { FIRST, newDesk, until } from "./support.js";
@@ -195,6 +195,14 @@ test("a failure is a short line that keeps what Claude Code told, and passes wit
   writeFileSync(join(machine.dataDir, "ledger.db"), "not a database, but long enough to be taken for one");
   expect(await settledLine({ fields: { session_id: "next" } })).toMatch(/^spendlog: Cannot use the ledger/);
 });
+
+test.each(["x", "", "30", "null", "{}", '{"order":{"stem":1},"hasNothing":true}'])(
+  "--refresh %j is a usage error",
+  (value) => {
+    const { status, stdout, stderr } = newMachine().run(["statusline", "--refresh", value]);
+    expect([status, stdout, stderr]).toEqual([3, "", expect.stringMatching(/^error: --refresh: .*\nLeave it out/)]);
+  },
+);
 
 // Nothing is read-only to root.
 test.skipIf(!process.getuid?.())("with a read-only data folder, the last snapshot still serves", async () => {

@@ -4,6 +4,7 @@ import { promptTokens } from "../../core/tokens.js";
 import { claudeCode } from "../../parsers/claude-code/index.js";
 import { NO_NEWS, type Status, status } from "../../reports/status.js";
 import { DEMO_NOTICE, type Invocation } from "../invocation.js";
+import { errandIn } from "../statusline/errand.js";
 import { printed, statusLine } from "../statusline/line.js";
 
 const DEMO_CONTEXT_TOKENS = 200_000;
@@ -12,10 +13,11 @@ const DEMO_LIMIT = { source: claudeCode.id, windowMinutes: 300, usedPercent: 23,
 export async function run(invocation: Invocation<{ refresh?: string }>): Promise<void> {
   const { host, flags, format } = invocation;
   const own = { ...flags, json: format === "json" };
+  const errand = flags.refresh === undefined ? null : errandIn(flags.refresh);
   if (flags.demo) {
     process.stdout.write(printed(await demoStatus(invocation), host, own, { label: "Demo data" }));
-  } else if (flags.refresh !== undefined) {
-    await (await import("../statusline/refresher.js")).refresh(host, JSON.parse(flags.refresh));
+  } else if (errand) {
+    await (await import("../statusline/refresher.js")).refresh(host, errand);
   } else {
     const line = await statusLine(host, own);
     // Standard input may still be open.

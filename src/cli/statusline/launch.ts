@@ -2,6 +2,7 @@ import { spawn } from "node:child_process";
 import { dirname } from "node:path";
 import { causeOf } from "../../core/user-error.js";
 import { claimOn, passClaim, releaseClaim, takeClaim } from "./claim.js";
+import type { Errand } from "./errand.js";
 import type { Order } from "./order.js";
 
 const POLL_MS = 5;
@@ -15,7 +16,7 @@ export function launch(order: Order, hasNothing: boolean): string | null {
   } catch (error) {
     return `Cannot write to ${dataDir}: ${causeOf(error)}.`;
   }
-  const refresh = JSON.stringify({ order, hasNothing });
+  const refresh = JSON.stringify({ order, hasNothing } satisfies Errand);
   // It must not keep the user's folder busy, nor the pipe that the line is read from open.
   const child = spawn(process.execPath, [...process.execArgv, program, "statusline", "--refresh", refresh], {
     cwd: dirname(program),

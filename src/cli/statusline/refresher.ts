@@ -18,6 +18,7 @@ import { booksOf, calendarFor, scanWarnings } from "../../reports/open-books.js"
 import { standingOf } from "../../reports/status-standing.js";
 import { passClaim, releaseClaim } from "./claim.js";
 import { coverageOf } from "./coverage.js";
+import type { Errand } from "./errand.js";
 import type { Order } from "./order.js";
 import { type Failure, type Snapshot, snapshotFile } from "./snapshot.js";
 import { identityOf, stampsOf, statsOf, transcriptsOf } from "./stamps.js";
@@ -47,8 +48,7 @@ class PutOff extends Error {
   }
 }
 
-/** `hasNothing` says that the line has no snapshot of its own to show meanwhile. */
-export async function refresh(here: Host, { order, hasNothing }: { order: Order; hasNothing: boolean }): Promise<void> {
+export async function refresh(here: Host, { order, hasNothing }: Errand): Promise<void> {
   const { stem, dataDir } = order;
   if (!passClaim(stem, process.pid)) return;
   const refresher = new Refresher({ ...here, cwd: order.cwd }, order);
