@@ -6,8 +6,8 @@ export type Tone = "good" | "warning" | "bad" | "quiet";
 export interface Styled {
   readonly text: string;
   readonly tone: Tone;
-  /** A command to paste, which a line break would spoil. */
-  readonly unbroken?: boolean;
+  /** A command to paste, which a plain line break would spoil. */
+  readonly isCommand?: boolean;
 }
 
 export type Text = string | Styled;

@@ -1,5 +1,6 @@
 import { Chalk, type ChalkInstance } from "chalk";
 import CliTable from "cli-table3";
+import { commandLines } from "./command-lines.js";
 import { type Block, type Column, type Table, type Text, textOf } from "./document.js";
 import { plainText } from "./plain-text.js";
 import { cut, widthOf, wrap } from "./text-width.js";
@@ -32,7 +33,7 @@ function painter(text: Text, chalk: ChalkInstance): (line: string) => string {
 
 function wrapped(text: Text, width: number, chalk: ChalkInstance): string[] {
   const plain = plainText(textOf(text));
-  return (typeof text !== "string" && text.unbroken ? [plain] : wrap(plain, width)).map((line) =>
+  return (typeof text !== "string" && text.isCommand ? commandLines : wrap)(plain, width).map((line) =>
     painter(text, chalk)(line),
   );
 }

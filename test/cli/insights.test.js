@@ -1,7 +1,9 @@
+import { execFileSync } from "node:child_process";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { claudeLog } from "../support/claude-log.js";
 import { codexLog } from "../support/codex-log.js";
-import { newMachine } from "../support/machine.js";
+import { newMachine, writeFile } from "../support/machine.js";
 import { DOLLAR, haikuLog } from "../support/spending.js";
 
 const insightsOf = (machine) => machine.json(["insights", "--period", "all"]).insights;
@@ -48,11 +50,32 @@ test("what is unknown comes first, then savings by size", () => {
   expect(machine.json(args).difference).toBe(-0.26);
 });
 
-test("a next command stays on one line, and sees the same data in the same zone", () => {
-  const { stdout } = fiveDays(newMachine(), 6).run(["insights", "--period", "all", "--timezone", "Pacific/Kiritimati"]);
+test("a next command sees the same data in the same zone", () => {
+  const args = ["insights", "--period", "all", "--timezone", "Pacific/Kiritimati"];
+  const { stdout } = fiveDays(newMachine(), 6).run(args, { env: { COLUMNS: "100" } });
   expect(stdout).toContain("spendlog sessions --since 2026-06-06 --until 2026-06-06 --timezone Pacific/Kiritimati\n");
   const { insights } = newMachine().json(["insights", "--demo"]);
   expect(new Set(insights.map(({ command }) => command.split(" ").at(-1)))).toEqual(new Set(["--demo"]));
+});
+
+test.skipIf(process.platform === "win32")("a long command fits 80 columns, and a shell reads it the same", () => {
+  const machine = fiveDays(newMachine(), 6);
+  writeFile(join(machine.home, "it's my --own config.toml"), "");
+  const args = [
+    "insights",
+    "--period",
+    "all",
+    "--timezone",
+    "Pacific/Kiritimati",
+    "--config",
+    "it's my --own config.toml",
+  ];
+  const { stdout } = machine.run(args);
+  expect(stdout.split("\n").filter((line) => line.length > 80)).toEqual([]);
+  expect(stdout).toContain("--until 2026-06-06 \\\n        --timezone Pacific/Kiritimati --config 'it");
+  const wordsOf = (command) => execFileSync("sh", ["-c", `printf '<%s>' ${command}`], { encoding: "utf8" });
+  const shown = [...stdout.matchAll(/^Next {2}((?:.*\\\n)*.*)/gm)].map(([, command]) => wordsOf(command));
+  expect(shown).toEqual(machine.json(args).insights.map(({ command }) => wordsOf(command)));
 });
 
 test("a saving is no surer than the costs behind it, wherever it shows", () => {

@@ -22,7 +22,7 @@ export function insightsView(report: Insights): View {
               },
             ],
             ["Why", detail],
-            ["Next", { ...quiet(command), unbroken: true }],
+            ["Next", { ...quiet(command), isCommand: true }],
           ],
         }));
   return {
