@@ -1,7 +1,7 @@
-import { chmodSync, copyFileSync, existsSync, readFileSync, rmSync, statSync, truncateSync } from "node:fs";
+import { copyFileSync, existsSync, readFileSync, rmSync, statSync, truncateSync } from "node:fs";
 import { join } from "node:path";
 import Database from "better-sqlite3";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { newMachine, writeFile } from "../support/machine.js";
 import { allTime, start } from "../support/observe.js";
 import { ALL, callsFile, copiesOf, expectSound, LONG, ledgerOf, meddled, saveSessions } from "./support.js";
@@ -67,16 +67,6 @@ test("the status line leaves it for a command that can repair it", LONG, async (
   const error = () => machine.json(["statusline"]).error;
   await expect.poll(error, { timeout: 50_000 }).toContain("it has been emptied");
   expect(allTime(machine).warnings[0]).toContain(LOST);
-});
-
-test.skipIf(!process.getuid?.())("in a read-only folder it is left as it is, and the user is told", () => {
-  const machine = halfGone();
-  truncateSync(ledgerOf(machine));
-  chmodSync(machine.dataDir, 0o500);
-  onTestFinished(() => chmodSync(machine.dataDir, 0o700));
-  const { totals, warnings } = allTime(machine);
-  expect([totals.cost, warnings.join()]).toEqual([3, expect.stringMatching(`was emptied, and is left .* ${LOST}`)]);
-  expect(statSync(ledgerOf(machine)).size).toBe(0);
 });
 
 test("eight processes that meet it at once make one repair, and all say so", LONG, async () => {

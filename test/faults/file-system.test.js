@@ -1,5 +1,15 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { chmodSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, symlinkSync } from "node:fs";
+import {
+  chmodSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  truncateSync,
+} from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { aiderLog, HISTORY } from "../support/aider-log.js";
@@ -82,6 +92,28 @@ describe.runIf(hasModes)("without the right", () => {
       stderr: expect.stringContaining("is damaged"),
     });
     expect(copiesOf(machine)).toEqual([]);
+  });
+
+  test("to repair an emptied ledger, it is left as it is, and the loss is told", async () => {
+    const machine = await machineBehind();
+    truncateSync(ledgerOf(machine));
+    setMode(machine.dataDir, 0o500);
+    const stderr = expect.stringMatching(/was emptied, and is left as it is.* Lost: any requests/);
+    expect(runUnder(AS_USER, machine, ALL)).toEqual({ status: 0, cost: 3, stderr });
+    expect(statSync(ledgerOf(machine)).size).toBe(0);
+  });
+
+  test("to write the data folder, the budget hook says so at prompts, and not at tool calls", async () => {
+    const machine = await machineBehind();
+    writeFile(join(machine.home, ".spendlog.toml"), "[budgets]\ndaily = 100");
+    setMode(machine.dataDir, 0o500);
+    const [program, ...args] = [...AS_USER, process.execPath, BIN, "budget", "hook"];
+    const replyTo = (event) => {
+      const input = JSON.stringify({ hook_event_name: event });
+      return execFileSync(program, args, { env: machine.env, cwd: machine.home, input, encoding: "utf8" });
+    };
+    expect(JSON.parse(replyTo("UserPromptSubmit"))).toEqual({ systemMessage: expect.stringContaining("Cannot save") });
+    expect(replyTo("PreToolUse")).toBe("");
   });
 
   test("to make the data folder, the logs are counted", () => {
