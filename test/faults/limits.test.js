@@ -91,6 +91,13 @@ test("what is nested too deeply is left out, and its request is counted", async 
   expect(await reportOn(machine)).toMatchObject({ totals: { cost: 3 }, warnings: [] });
 });
 
+test("nesting that never closes makes a bad line", () => {
+  const machine = newMachine();
+  logsWith(machine, "[".repeat(1000));
+  const { totals, warnings } = allTime(machine);
+  expect([totals.cost, warnings[0]]).toEqual([0, expect.stringContaining("Skipped 3 log lines")]);
+});
+
 test("a line of too many values is skipped before it can fill the memory", async () => {
   const machine = newMachine();
   const [first, second] = readFileSync(callsFile(machine, 2), "utf8").split("\n");
