@@ -99,7 +99,7 @@ for (let unwanted = 0; unwanted < 256; unwanted++) {
 }
 forgetWords();
 
-/** Scans whole lines until `end`, or until the next might lack room. Returns how many bytes of short texts it gathered. */
+/** Scans whole lines until `end`, or until the next might lack room. Returns the bytes of short texts gathered. */
 export function scan(start: i32, end: i32, shape: i32): i32 {
   tape = TAPE;
   shortTexts = SHORT_TEXTS;

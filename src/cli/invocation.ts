@@ -1,7 +1,7 @@
 import { loadSettings, platformFolders, type Settings } from "../config/settings.js";
+import { tuneForReport } from "../core/engine-tuning.js";
 import type { Host } from "../core/host.js";
 import { UserError } from "../core/user-error.js";
-import { tuneForReport } from "../ledger/scan/engine-tuning.js";
 import type { Scan } from "../ledger/scan/scan.js";
 import type { View } from "../render/document.js";
 import { exactPercent } from "../render/figures.js";

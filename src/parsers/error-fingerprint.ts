@@ -13,7 +13,9 @@ const scratch = Buffer.alloc(2 * SAMPLE + 1);
 const view = new DataView(scratch.buffer, scratch.byteOffset);
 
 /** The same failure gives the same fingerprint, whatever its timings, line numbers and addresses. */
-export function errorFingerprint(output: string): Fingerprint {
+export function errorFingerprint(text: string): Fingerprint {
+  // The low byte of a letter beyond latin1 could pass for a digit.
+  const output = /[\u0100-\uffff]/.test(text) ? Buffer.from(text).toString("latin1") : text;
   const sample = output.length > 2 * SAMPLE ? output.slice(0, SAMPLE) + output.slice(-SAMPLE) : output;
   scratch[scratch.write(sample, "latin1")] = BLANK;
   return quickFingerprintIn(view, 0, levelled(scratch, sample.length));

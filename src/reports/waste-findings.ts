@@ -1,13 +1,13 @@
 import type { Pattern, WasteSettings } from "../config/waste.js";
 import { isoTime } from "../core/calendar.js";
 import { compareText, distinct, groupBy, memoized } from "../core/collections.js";
+import { QUICK_COMPILER, withTuning } from "../core/engine-tuning.js";
 import type { Fingerprint } from "../core/events.js";
 import { type Grade, weakest } from "../core/evidence.js";
 import { type Money, toDollars } from "../core/money.js";
 import { HOUR_MS } from "../ledger/columns.js";
 import { SessionReader } from "../ledger/read/session-reader.js";
 import type { Usage } from "../ledger/read/usage.js";
-import { QUICK_COMPILER, withTuning } from "../ledger/scan/engine-tuning.js";
 import type { Saving } from "../waste/claims.js";
 import type { Evidence, WasteKind } from "../waste/detector.js";
 import { DETECTORS } from "../waste/detectors.js";

@@ -182,6 +182,10 @@ test.each(["${", "@'\n", "\\a", "a ", "git commit -F a;", "-e "])(
   },
 );
 
+test("a program with a very long name is passed over", () => {
+  expect(readCommand(`rm a; python${"1".repeat(900_000)}x`, "/repo").written).toEqual(["/repo/a"]);
+});
+
 test("a prompt of many lines in Cursor's plain transcript is one prompt", async () => {
   const machine = newMachine();
   writeFile(

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { fingerprint } from "../../src/core/fingerprint.js";
+import { storedKey } from "../../src/ledger/columns.js";
 import { Ledger } from "../../src/ledger/ledger.js";
 import { unfollowedLog } from "../../src/ledger/reconcile.js";
 import { enter } from "../../src/ledger/write/entry.js";
@@ -42,8 +43,24 @@ function randomEvents(random, oddness) {
   });
 }
 
-function ledgerOf(transactions) {
+/** A request may have another name in the ledger, or be made from a running total that a record also counts. */
+function withLinks(random, events) {
+  return events.flatMap((event) => {
+    if (event.kind !== "usage" || random.chance(0.8)) return [[event]];
+    if (random.chance(0.5)) return [[{ ...event, aliases: [fingerprint("alias", random.below(20))] }]];
+    const key = fingerprint("total", event.key, event.scope.session);
+    const reading = { kind: "reading", scope: event.scope, reading: key, inherited: false };
+    const made = [
+      { ...event, key },
+      { ...reading, request: key },
+    ];
+    return random.chance(0.5) ? [made] : [made, [{ ...reading, request: null }]];
+  });
+}
+
+function ledgerOf(transactions, purged) {
   const ledger = Ledger.inMemory();
+  for (const key of purged) ledger.sql("INSERT INTO purged VALUES (?)").run(storedKey(key));
   for (const batches of transactions) {
     enter(ledger, null, (entry) => {
       for (const events of batches) entry.add(unfollowedLog(ledger, "test", "imported"), "test", rowsOf(events));
@@ -57,14 +74,19 @@ const rowsIn = (ledger, table) => ledger.sql(`SELECT * FROM ${table}`).raw().saf
 test("events stored many at a time give the rows and the sums that they give one by one", () => {
   const random = seeded(1);
   for (let round = 0; round < 12 * EFFORT; round++) {
-    const events = randomEvents(random, [0, 0.02, 0.5][round % 3]);
+    const lines = withLinks(random, randomEvents(random, [0, 0.02, 0.5][round % 3]));
+    const purged = round % 4 === 3 ? [fingerprint(3), fingerprint(200)] : [];
     const [first, second] = [random.below(300), random.below(300)].sort((a, b) => a - b);
-    const together = ledgerOf([[events.slice(0, first), events.slice(first, second)], [events.slice(second)]]);
-    const apart = ledgerOf(events.map((event) => [[event]]));
+    const part = (from, to) => lines.slice(from, to).flat();
+    const together = ledgerOf([[part(0, first), part(first, second)], [part(second)]], purged);
+    const apart = ledgerOf(
+      lines.map((events) => [events]),
+      purged,
+    );
     rebuildSlices(apart, apart.sql("SELECT id FROM scopes").pluck().all());
-    for (const table of ["requests", "slices"]) expect(rowsIn(together, table)).toEqual(rowsIn(apart, table));
-    expect(rowsIn(together, "tools")).toEqual(rowsIn(apart, "tools"));
-    const keys = new Set(events.filter(({ kind }) => kind === "usage").map(({ key }) => key));
-    expect(together.sql("SELECT sum(requests) FROM slices").pluck().get()).toBe(keys.size);
+    for (const table of ["requests", "tools", "readings", "slices"]) {
+      expect(rowsIn(together, table), table).toEqual(rowsIn(apart, table));
+    }
+    expect(rowsIn(together, "requests").length).toBeGreaterThan(50);
   }
 });

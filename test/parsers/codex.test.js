@@ -72,6 +72,15 @@ describe("discovery", () => {
 });
 
 describe("requests", () => {
+  test("ids that differ only in the high byte of a letter are different requests", () => {
+    const keys = ["а", "0"].flatMap((letter) => {
+      const log = started({ id: `t-${letter}`, generation: "snapshots" }).request({ input: 7 });
+      log.line("token_usage_record", { response_id: `resp_${letter}`, usage: usage({ input: 9 }) });
+      return read(log).usage.map(({ key }) => key);
+    });
+    expect(new Set(keys).size).toBe(4);
+  });
+
   test.each(GENERATIONS)("%s: buckets are disjoint and repeats count once", (generation) => {
     const log = started({ generation }).request({ input: 1000, cached: 600, written: 150, output: 80, reasoning: 30 });
     const found = read(log.wait(1).snapshot().request({ input: 7 }).snapshot());

@@ -265,6 +265,11 @@ test("an error's fingerprint is that of its text with numbers, hashes and spacin
   }
 });
 
+test("errors that differ only in letters beyond latin1 have different fingerprints", () => {
+  const words = ["где", "да", "два", "вид", "17"];
+  expect(new Set(words.map((word) => errorFingerprint(`unknown word ${word}`))).size).toBe(5);
+});
+
 test("a path is resolved as Node resolves it", () => {
   const random = seeded(10);
   const randomPath = () => random.some(5, () => random.pick(["/", "/", "a", ".", "..", ".b", "c."])).join("");

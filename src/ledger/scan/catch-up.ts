@@ -1,12 +1,12 @@
 import { setImmediate } from "node:timers/promises";
 import { SKIPPED_LINES } from "../../core/diagnostics.js";
+import { LONG_SCAN, withTuning } from "../../core/engine-tuning.js";
 import type { Host } from "../../core/host.js";
 import type { Unreadable } from "../../parsers/source.js";
 import { isOverflow, OVERFLOW } from "../fault.js";
 import type { Ledger } from "../ledger.js";
 import { type Entry, enter } from "../write/entry.js";
 import { withWriterLock } from "../writer-lock.js";
-import { LONG_SCAN, withTuning } from "./engine-tuning.js";
 import { logRowFor, saveProgress } from "./follow.js";
 import { bytesToRead, type Job } from "./plan.js";
 import type { Readings } from "./pool.js";
@@ -120,7 +120,10 @@ class Intake {
     }
   }
 
-  /** No thread works beside the last commit, so little is left for it. */
+  /**
+   * No thread works beside the last commit, so little is left for it. A scan without workers is near its
+   * end throughout.
+   */
   private isNearEnd(): boolean {
     return this.bytesInAll - this.bytesDone < BYTES_FOR_WORKERS;
   }

@@ -25,7 +25,10 @@ export interface WorkerMessage {
 /** Null says that nothing is ready, and asks for a turn of the event loop. */
 export type Readings = Iterator<Reading | null>;
 
-/** Reads on worker threads, and on this one whenever they have sent nothing to store. `onLoaded` is called when all are at work. */
+/**
+ * Reads on worker threads, and on this one whenever they have sent nothing to store. `onLoaded` is called when all
+ * are at work.
+ */
 export async function withPool(
   jobs: readonly Job[],
   onLoaded: () => void,

@@ -6,14 +6,14 @@ import { addFirstSlices } from "./first-slices.js";
 import { insertRows } from "./insert.js";
 import type { Cell } from "./packed-rows.js";
 import type { PendingRows } from "./pending-rows.js";
+import { REQUEST } from "./rows.js";
 
 // One event can be in many logs, and many times in one. What it was and where it happened are chosen
 // separately, each by a ranking, so the result does not depend on the order in which logs are read.
 
 /** Scope, key, time, turn and copy say where an event happened. */
 const ORIGIN_WIDTH = 5;
-const [SCOPE, KEY] = [0, 1];
-const REQUEST = { grade: 6, prompt: [7, 8, 9, 10], output: 11, webSearches: 13, status: 16 } as const;
+const { scope: SCOPE, key: KEY } = REQUEST;
 const TOOL_OUTCOME = 8;
 
 interface Home {

@@ -2,11 +2,10 @@ import { HOUR_MS } from "../columns.js";
 import type { Ledger } from "../ledger.js";
 import { placeholders } from "./catalog.js";
 import type { PendingRows } from "./pending-rows.js";
+import { REQUEST } from "./rows.js";
 
-/** Where things are in a row of `requests`. Its amounts run from input to web searches, the prompt's first. */
-const REQUEST = { scope: 0, time: 2, service: 5, grade: 6, amounts: 7, statedCost: 14, latency: 15, status: 16 };
-const [AMOUNTS, PROMPT_AMOUNTS] = [7, 4];
-
+const [FIRST_AMOUNT] = REQUEST.prompt;
+const AMOUNTS = REQUEST.webSearches + 1 - FIRST_AMOUNT;
 const INSERT = `INSERT INTO slices VALUES (${placeholders(9 + AMOUNTS)}, NULL, 0, 0, 0, 0)`;
 
 class Slice {
@@ -22,9 +21,9 @@ class Slice {
   add(requests: PendingRows, row: number, time: number): void {
     let prompt = 0;
     for (let at = 0; at < AMOUNTS; at++) {
-      const amount = requests.cell(row, REQUEST.amounts + at) as number;
+      const amount = requests.cell(row, FIRST_AMOUNT + at) as number;
       this.amounts[at] = (this.amounts[at] as number) + amount;
-      if (at < PROMPT_AMOUNTS) prompt += amount;
+      if (at < REQUEST.prompt.length) prompt += amount;
     }
     this.requests++;
     this.firstTime = Math.min(this.firstTime, time);

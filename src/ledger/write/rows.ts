@@ -27,6 +27,13 @@ export const COLUMNS = {
   readings: ["key", "thread", "number", "key", "number", "number"],
 } satisfies Record<string, Column[]>;
 
+/** Where things are in a row of `requests`. The token counts and web searches lie together, the prompt's first. */
+// biome-ignore format: in column order
+export const REQUEST = {
+  scope: 0, key: 1, time: 2, service: 5, grade: 6, prompt: [7, 8, 9, 10], output: 11, webSearches: 13,
+  statedCost: 14, latency: 15, status: 16,
+} as const;
+
 type Table = keyof typeof COLUMNS;
 
 export interface Rows extends Readonly<Record<Table, PackedRows>> {

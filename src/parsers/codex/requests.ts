@@ -46,7 +46,7 @@ export class Requests {
     const id = text(record.response_id);
     // Only OpenAI's ids are unique. A gateway may give every response the same one, or none.
     const key = id?.startsWith("resp_")
-      ? quickFingerprint("codex", "response", id)
+      ? (isAscii(id) ? quickFingerprint : fingerprint)("codex", "response", id)
       : fingerprint("codex", "response", id ?? this.standInFor(record), writer ?? thread.id, usage.join());
     return this.count(key, usage, record, record.service_tier ?? object(record.usage).service_tier);
   }
@@ -74,7 +74,7 @@ export class Requests {
     let request: Fingerprint | null = null;
     if (!recorded) {
       if (!last) return null;
-      const key = quickFingerprint("codex", "snapshot", thread.id, reading ?? `${seen} ${thread.time}`);
+      const key = quickFingerprint("codex", "snapshot", thread.idFingerprint, reading ?? `${seen} ${thread.time}`);
       request = this.count(key, last, info, event.service_tier ?? info.service_tier);
     }
     const { scope, inheritance } = thread.state;
@@ -122,4 +122,8 @@ export class Requests {
     state.context = counts[0];
     return key;
   }
+}
+
+function isAscii(id: string): boolean {
+  return !/[\u0080-\uffff]/.test(id);
 }

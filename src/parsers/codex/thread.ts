@@ -40,6 +40,8 @@ export function isUniqueId(id: string): boolean {
 /** Where the reading of a rollout stands: whose it is, in which folder and turn, and at which line. */
 export class Thread {
   readonly id: string;
+  /** Stands for the id in a quick fingerprint, which cannot take decoded text. */
+  readonly idFingerprint: Fingerprint;
   time: EventTime = null;
   offset = 0;
 
@@ -48,6 +50,7 @@ export class Thread {
     readonly emit: (record: Parsed) => void,
   ) {
     this.id = state.scope.thread ?? state.scope.session;
+    this.idFingerprint = fingerprint(this.id);
   }
 
   get imported(): boolean {

@@ -55,7 +55,7 @@ function isSweep(program: Program): boolean {
 }
 
 function targets({ name, args, input }: Program): readonly string[] {
-  switch (name.startsWith("python") ? name.replace(/[\d.]+$/, "") : name) {
+  switch (/^python[\d.]*$/.test(name) ? "python" : name) {
     case "rm":
     case "mv":
     case "touch":
