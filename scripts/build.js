@@ -22,7 +22,6 @@ await build({
   ...shared,
   entryPoints: {
     index: "src/index.ts",
-    "scan-worker": "src/ledger/scan/worker.ts",
     live: "src/cli/live/main.ts",
     "live-follow": "src/cli/live/follow-process.ts",
     "live-pages": "src/cli/live/page-process.ts",
@@ -49,7 +48,7 @@ const commonJs = {
 };
 const { metafile } = await build({
   ...commonJs,
-  entryPoints: { cli: "src/cli/main.ts" },
+  entryPoints: { cli: "src/cli/main.ts", "scan-worker": "src/ledger/scan/worker.ts" },
   banner: { js: '"use strict";const bundleUrl=require("node:url").pathToFileURL(__filename).href;' },
   metafile: true,
 });

@@ -17,7 +17,7 @@ import type { Scan, ScanObserver } from "./scan.js";
 const BYTES_FOR_WORKERS = 128 * 1024 * 1024;
 const LARGE_LOG_BYTES = 32 * 1024 * 1024;
 /** Each commit rewrites much of the key indexes, so commits are few. */
-const TRANSACTION_MS = 1000;
+const TRANSACTION_MS = 2000;
 
 /** Reads what is new in the logs. */
 export function catchUp(

@@ -41,7 +41,7 @@ export async function withPool(
   const workers = Array.from({ length: Math.min(MAX_WORKERS, availableParallelism() - 1, jobs.length - 1) }, () => {
     const { port1, port2: port } = new MessageChannel();
     ports.add(port1);
-    return new Worker(new URL("./scan-worker.js", import.meta.url), {
+    return new Worker(new URL("./scan-worker.cjs", import.meta.url), {
       workerData: { jobs, claimed, unread, port } satisfies WorkerSetup,
       transferList: [port],
       resourceLimits: { maxYoungGenerationSizeMb: 24 },

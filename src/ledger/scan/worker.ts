@@ -24,12 +24,21 @@ function send(last: boolean): void {
   cells = 0;
 }
 
-const own = await readJobs(jobs, sourcesOf(jobs), (job) => Atomics.exchange(claimed, job, 1) === 0);
-// The first message says that this thread has loaded.
-send(false);
-for (const reading of own) {
-  readings.push(reading);
-  cells += CELLS_A_PASSAGE + ("passage" in reading ? cellCount(reading.passage.rows) : 0);
-  if (cells >= CELLS_A_MESSAGE) send(false);
+async function work(): Promise<void> {
+  const own = await readJobs(jobs, sourcesOf(jobs), (job) => Atomics.exchange(claimed, job, 1) === 0);
+  // The first message says that this thread has loaded.
+  send(false);
+  for (const reading of own) {
+    readings.push(reading);
+    cells += CELLS_A_PASSAGE + ("passage" in reading ? cellCount(reading.passage.rows) : 0);
+    if (cells >= CELLS_A_MESSAGE) send(false);
+  }
+  send(true);
 }
-send(true);
+
+// An exception ends the thread and reaches the pool, whatever Node is set to do with a rejection.
+work().catch((error: unknown) =>
+  queueMicrotask(() => {
+    throw error;
+  }),
+);

@@ -14,7 +14,7 @@ import { rebuildSlices } from "./slices.js";
 
 const TABLES = [...EVENT_TABLES, "readings"] as const;
 /** Of one table. This bounds memory. */
-const MOST_PENDING_ROWS = 32_000;
+const MOST_PENDING_ROWS = 16_000;
 
 /**
  * Runs `work` in one transaction, and brings all that is derived from events up to date before it

@@ -36,13 +36,15 @@ export function dropInheritedRequests(ledger: Ledger, threads: Iterable<number>)
               < (copy.time IS NULL, coalesce(copy.time, 0), mine.name, mine.logged_session))))
      RETURNING request`,
   );
-  const remove = ledger.sql<number>("DELETE FROM requests WHERE key = ? RETURNING scope").pluck();
+  const remove = ledger
+    .sql<number>("DELETE FROM requests WHERE key IN (SELECT value FROM json_each(?)) RETURNING scope")
+    .pluck();
   const seen = new Set<number>();
   return [...threads].flatMap((thread) => {
     const family = seen.has(thread) ? [] : familyOf(ledger, thread);
     for (const member of family) seen.add(member);
     const repeats = family.length > 1 ? drop.pluck().safeIntegers().all(JSON.stringify(family)) : [];
-    return repeats.flatMap((request) => remove.all(request));
+    return repeats.length > 0 ? remove.all(`[${repeats.join()}]`) : [];
   });
 }
 
