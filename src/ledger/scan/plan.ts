@@ -36,6 +36,7 @@ export function planScan(ledger: Ledger, found: readonly Found[]): { jobs: Job[]
     for (const row of rows) unclaimed.set(row[0], row);
     const companionsOf = (path: string) => discovery.companions?.get(path) ?? source.companionsOf?.(path) ?? [];
     const changed: [string, LogStats, Known | undefined][] = [];
+    // flatMap copies one item at a time, which shows with thousands of logs.
     for (const path of ([] as string[]).concat(...discovery.folders.map((folder) => folder.logs))) {
       const known = unclaimed.get(path);
       unclaimed.delete(path);

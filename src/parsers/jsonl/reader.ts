@@ -62,11 +62,14 @@ function* passagesOf<State>(
   }
 
   const isFull = () => splitter.offset - passageStart >= PASSAGE_BYTES;
-  for (const chunk of compressed ? zstdChunks(file) : []) {
-    splitter.push(chunk);
-    if (isFull()) yield passage(splitter.offset, false);
+  if (compressed) {
+    for (const chunk of zstdChunks(file)) {
+      splitter.push(chunk);
+      if (isFull()) yield passage(splitter.offset, false);
+    }
+  } else {
+    while (splitter.pull(file)) if (isFull()) yield passage(splitter.offset, false);
   }
-  while (!compressed && splitter.pull(file)) if (isFull()) yield passage(splitter.offset, false);
   // A last line that is a whole object lacks only its newline. Any other is still being written.
   const unfinished = splitter.unfinished();
   const record =
@@ -88,8 +91,11 @@ class LineDecoder implements LineSink {
     const { parser, scanner } = this;
     const origin = offset - start;
     const parse = (from: number, to: number) => this.parse(buffer.toString("latin1", from, to), origin + from);
-    if (!scanner) forEachLine(buffer, start, end, parse);
-    for (let from = start; scanner && from < end; ) {
+    if (!scanner) {
+      forEachLine(buffer, start, end, parse);
+      return;
+    }
+    for (let from = start; from < end; ) {
       for (const { record, end: to } of scanner.lines(from, end)) {
         if (record) parser.take(record, origin + from);
         else parse(from, to);
