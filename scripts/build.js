@@ -41,14 +41,18 @@ const commonJs = {
   format: "cjs",
   mainFields: ["module", "main"],
   external: [...Object.keys(dependencies).filter((name) => !INLINED.includes(name)), "@colors/colors"],
-  define: { "import.meta.url": "bundleUrl" },
+  define: { ...define, "import.meta.url": "bundleUrl" },
   supported: { "dynamic-import": false },
   legalComments: "none",
   minifyWhitespace: true,
 };
 const { metafile } = await build({
   ...commonJs,
-  entryPoints: { cli: "src/cli/main.ts", "scan-worker": "src/ledger/scan/worker.ts" },
+  entryPoints: {
+    cli: "src/cli/main.ts",
+    "scan-worker": "src/ledger/scan/worker.ts",
+    "lookout-worker": "src/ledger/scan/lookout-worker.ts",
+  },
   banner: { js: '"use strict";const bundleUrl=require("node:url").pathToFileURL(__filename).href;' },
   metafile: true,
 });

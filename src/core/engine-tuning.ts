@@ -48,6 +48,16 @@ export function tuneForReport(): void {
   set(standing, TUNED);
 }
 
+/** For work that starts a thread, which would otherwise compile all of Node's modules. */
+export function untuned<Result>(work: () => Result): Result {
+  set(standing, USUAL);
+  try {
+    return work();
+  } finally {
+    set(standing, TUNED);
+  }
+}
+
 /** `work` calls `tune` once it has loaded its code. */
 export async function withTuning(tuning: Tuning, work: (tune: () => void) => Promise<void>): Promise<void> {
   set(standing, USUAL);

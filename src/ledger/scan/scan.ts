@@ -1,11 +1,16 @@
 import { distinct } from "../../core/collections.js";
+import { untuned } from "../../core/engine-tuning.js";
 import type { Host } from "../../core/host.js";
 import { SOURCES } from "../../parsers/registry.js";
 import type { Source, Unreadable } from "../../parsers/source.js";
 import type { Ledger } from "../ledger.js";
 import { unreconciledSources } from "../observations.js";
 import { checkoutAround } from "../places/checkout.js";
-import { type Found, planScan } from "./plan.js";
+import type { Watch } from "./lookout.js";
+import { type Found, type Plan, planScan } from "./plan.js";
+
+/** With fewer, the look at each log is over before a second thread has started. */
+const LOGS_FOR_LOOKOUT = 10_000;
 
 export interface ScanObserver {
   /** Before the first byte is read. It may throw to put the reading off. */
@@ -24,6 +29,11 @@ export interface Scan {
   readonly skipped: number;
 }
 
+interface Look {
+  readonly found: readonly Found[];
+  readonly plan: Plan;
+}
+
 /** Brings the ledger up to date with the logs. `paths` are those that the config gives, by source. */
 export async function scan(
   ledger: Ledger,
@@ -36,8 +46,19 @@ export async function scan(
     const leads = { paths: paths[source.id] ?? [], folders: () => knownFolders(ledger, host) };
     return { source, discovery: source.discover(host, leads) };
   };
-  const first = await read(ledger, host, observer, sources.filter((source) => !source.livesInProjects).map(find));
-  const second = await read(ledger, host, observer, sources.filter((source) => source.livesInProjects).map(find));
+  const inHome = sources.filter((source) => !source.livesInProjects);
+  const inProjects = sources.filter((source) => source.livesInProjects);
+  const look = (some: readonly Source[], watches?: ReadonlyMap<Source, Watch>): Look => {
+    const found = some.map(find);
+    return { found, plan: planScan(ledger, found, watches) };
+  };
+  const first = await read(ledger, host, observer, async () => {
+    const logs = ledger.sql<number | null>("SELECT max(id) FROM logs").pluck().get() ?? 0;
+    if (logs < LOGS_FOR_LOOKOUT) return look(inHome);
+    const { withLookout } = await import("./lookout.js");
+    return untuned(() => withLookout(ledger, inHome, logs, (watches) => look(inHome, watches)));
+  });
+  const second = await read(ledger, host, observer, async () => look(inProjects));
   if (unreconciledSources(ledger).length > 0) {
     const { reconcileWithLock } = await import("../reconcile.js");
     await reconcileWithLock(ledger, host, sources, () => observer.waiting?.());
@@ -55,9 +76,9 @@ function knownFolders(ledger: Ledger, host: Host): string[] {
   return distinct([host.cwd, here?.top, here?.project, ...named]);
 }
 
-async function read(ledger: Ledger, host: Host, observer: ScanObserver, found: readonly Found[]): Promise<Scan> {
+async function read(ledger: Ledger, host: Host, observer: ScanObserver, look: () => Promise<Look>): Promise<Scan> {
   const version = ledger.dataVersion();
-  const plan = planScan(ledger, found);
+  const { found, plan } = await look();
   const unreadable = [...found.flatMap(({ discovery }) => discovery.unreadable), ...plan.unreadable];
   if (plan.jobs.length === 0) return { found, unreadable, skipped: 0 };
   const { catchUp } = await import("./catch-up.js");
