@@ -1,11 +1,20 @@
 /** `Map.groupBy`, which Node 20 lacks. */
 export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
   const groups = new Map<Key, Item[]>();
-  for (const item of items) {
+  const list: readonly Item[] = Array.isArray(items) ? items : [...items];
+  let lastKey: Key | undefined;
+  let group: Item[] | undefined;
+  // Most calls end before this is compiled, so it makes no iterator. Keys come in runs.
+  for (let at = 0, count = list.length; at < count; at++) {
+    const item = list[at] as Item;
     const key = keyOf(item);
-    const group = groups.get(key);
+    if (key !== lastKey) group = groups.get(key);
+    lastKey = key;
     if (group) group.push(item);
-    else groups.set(key, [item]);
+    else {
+      group = [item];
+      groups.set(key, group);
+    }
   }
   return groups;
 }

@@ -22,13 +22,18 @@ export async function attributedSpend(books: Books, query: Query): Promise<Spend
 /** With a focus, only the spend that landed in it. */
 export async function spendByLanding(
   books: Books,
-  { period, filter }: Query,
+  { period, filter, commitsOnly }: Query,
   attribution: Attribution,
   focus: Focus | null,
 ): Promise<{ spends: Spend[]; surveys: Survey[] }> {
   const isWanted = usageTest(books, filter);
   const plain = plainSpend(books, { period, filter });
-  const attributed = await attribution.attribute(distinct(plain.map(({ usage }) => usage.scope)), focus, period.from);
+  const attributed = await attribution.attribute(
+    distinct(plain.map(({ usage }) => usage.scope)),
+    focus,
+    period.from,
+    commitsOnly,
+  );
   const isAsked = (usage: Usage) => isWithin(period, usage.time) && isWanted(usage);
   const allotted = attributed.allotments.flatMap((allotment) => sharesOf(books, allotment, isAsked));
   const spends = [...allotted, ...plain.flatMap((spend) => ifIdle(books, attributed, spend))].filter(

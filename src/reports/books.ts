@@ -66,6 +66,8 @@ export interface Query {
    * and over sessions, projects, users and tags. All of them when left out.
    */
   readonly apart?: readonly string[];
+  /** The report does not ask why spend reached no commit, so a session with none need not be told apart by request. */
+  readonly commitsOnly?: boolean;
 }
 
 /** For a report that is about this machine, or that needs more of a session than its requests. */

@@ -7,6 +7,7 @@ import { type Report, reportOf } from "./envelope.js";
 import { spendIn } from "./spend.js";
 import { type KeyedRow, totalsOf } from "./totals.js";
 import { type Assessment, assess, type TopWaste } from "./waste-assessment.js";
+import { givenUpUntil } from "./waste-outcome.js";
 
 /** A server has no activity to assess. */
 export interface Today extends Report, Partial<Assessment & TopWaste> {
@@ -24,7 +25,8 @@ export async function today(books: Books, { filter }: Pick<Query, "filter">): Pr
   const day = calendar.dayOf(books.host.now());
   const dayBefore = addDays(day, -1);
   const period = oneDay(day);
-  const spends = await spendIn(books, { period, filter }, true);
+  // Work in progress counts in the score no more than work with no edits does.
+  const spends = await spendIn(books, { period, filter, commitsOnly: period.from > givenUpUntil(books) }, true);
   const earlier = await spendIn(books, { period: oneDay(dayBefore), filter });
   return reportOf(books, period, spends, {
     yesterday: { key: dayBefore, ...totalsOf(earlier) },

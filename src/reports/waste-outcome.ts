@@ -6,9 +6,14 @@ import { type KeyedRow, keyedRows } from "./totals.js";
 /** Attributing more would take several times as long as the rest of the default report. */
 const MOST_REQUESTS = 20_000;
 
+/** Later edits that are in no commit are still in progress. */
+export function givenUpUntil({ host, settings }: Books): number {
+  return host.now() - settings.waste["abandoned-session"].idle_days * DAY_MS;
+}
+
 /** For attributed spend. */
-export function outcomeKey({ host, settings }: Books): (spend: Spend) => Outcome {
-  const recent = host.now() - settings.waste["abandoned-session"].idle_days * DAY_MS;
+export function outcomeKey(books: Books): (spend: Spend) => Outcome {
+  const recent = givenUpUntil(books);
   return ({ landing, usage }) => outcomeOf(landing, (usage.time ?? 0) > recent);
 }
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { judge } from "../../bench/waste-judge.js";
-import { costs, machineAt } from "../support/observe.js";
+import { costs, machineAt, userConfig } from "../support/observe.js";
 import { NOW } from "../support/spending.js";
 import { DIME, debug, machineWith, rebuild, times } from "./support.js";
 
@@ -108,4 +108,16 @@ test("the precision check fails on a drop, a lost sample or many unjudged findin
     fault: expect.stringContaining("sample is gone"),
   });
   expect(judge([...today, ...ids(100, 110)], verdicts).fault).toContain("many new findings");
+});
+
+test("today's uncommitted edits count against its score only once they are given up on", () => {
+  const machine = machineAt(NOW);
+  const repo = machine.repository("shop");
+  repo.commit("Start", { "cart.js": "a\n" }, "2026-08-01T10:00:00Z");
+  const edit = (log) => log.at("2026-09-16T01:00:00Z").prompt("Go").edit("cart.js", "a", "b", DIME);
+  machineWith({ early: edit }, { cwd: repo.path }, machine);
+  const outcome = () => machine.json(["today"]).efficiency.parts.outcome;
+  expect(outcome()).toBe(null);
+  userConfig(machine, "[waste.abandoned-session]\nidle_days = 0.25\n");
+  expect(outcome()).toMatchObject({ value: 0 });
 });

@@ -68,8 +68,16 @@ export class Attribution {
     this.codebases = new Codebases(disk, usage.scopes, this.commits, host.home, host.cwd);
   }
 
-  /** For the sessions of these scopes; with a focus, only for those that worked in it. Right from `from` on. */
-  async attribute(active: readonly StoredScope[], focus: Focus | null, from = 0): Promise<Attributed> {
+  /**
+   * For the sessions of these scopes; with a focus, only for those that worked in it. Right from `from` on.
+   * With `commitsOnly`, a session that reached no commit counts as idle, whatever it edited.
+   */
+  async attribute(
+    active: readonly StoredScope[],
+    focus: Focus | null,
+    from = 0,
+    commitsOnly = false,
+  ): Promise<Attributed> {
     const { codebases } = this;
     const { ledger, usage, disk } = this.sources;
     const scopes = usage.scopes.ofSameSessions(active.filter(isOwn)).filter(isOwn);
@@ -82,15 +90,11 @@ export class Attribution {
     const pulls = groupBy(sightings(ledger, usage.scopes, "pull-request"), ({ scope }) => codebases.ofScope(scope));
     const visits = [
       ...scopes.map((scope) => ({ scope, codebase: codebases.ofScope(scope) })),
-      ...this.commits.map(({ scope }) => ({ scope, codebase: codebases.ofScope(scope) })),
       ...[...edits.own].flatMap(([codebase, own]) =>
         distinct(own.map(({ scope }) => scope)).map((scope) => ({ scope, codebase })),
       ),
     ];
-    const activeSessions = new Set(scopes.map(({ sessionKey }) => sessionKey));
-    const inFocus = visits.filter(
-      ({ scope, codebase }) => activeSessions.has(scope.sessionKey) && (!focus || codebase === focus.codebase),
-    );
+    const inFocus = visits.filter(({ codebase }) => !focus || codebase === focus.codebase);
     const sessions = new Set(inFocus.map(({ scope }) => scope.sessionKey));
     const pulled = new PulledShares(ledger, codebases, focus?.codebase ?? codebases.current);
     const foreign = active.filter(
@@ -129,6 +133,7 @@ export class Attribution {
       [...surveys.values()].flatMap((each) => each.marks),
       ({ scope }) => scope.sessionKey,
     );
+    for (const [session, own] of commitsOnly ? marks : []) if (!own.some(({ change }) => change)) marks.delete(session);
     const pull = focus?.pull === undefined ? null : surveys.get(focus.codebase)?.history.pulls.get(focus.pull);
     const allotments = [...groupBy(scopes, ({ sessionKey }) => sessionKey)].flatMap(([session, own]) => {
       const marked = marks.get(session);

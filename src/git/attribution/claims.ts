@@ -44,10 +44,15 @@ export function claimCommits(
     ["sha", (sighting) => matcher.fromLog(sighting)],
     ["squash", (sighting) => matcher.bySquash(sighting)],
   ];
-  const sightings = [...own, ...strays].sort((a, b) => a.time - b.time);
+  // Without a hash, no step looks further back than a remade commit may lie.
+  const horizon = lastWritten(history) + REMADE_WITHIN_MS;
+  const mayMatch = ({ sha, startedAt, time }: CommitSighting) =>
+    sha !== null || Math.min(startedAt ?? time, time) <= horizon;
+  const ownInReach = own.filter(mayMatch);
+  const sightings = [...ownInReach, ...strays.filter(mayMatch)].sort((a, b) => a.time - b.time);
   for (const [rank, [match, step]] of steps.entries()) {
     // A stray may be in any repository, so only its subject and time together will do.
-    for (const sighting of (rank <= 2 ? sightings : own).filter((each) => !claims.has(each))) {
+    for (const sighting of (rank <= 2 ? sightings : ownInReach).filter((each) => !claims.has(each))) {
       const change = step(sighting);
       if (!change) continue;
       const isCopy = match === "sha" && !change.sha.startsWith(sighting.sha ?? "");
@@ -68,6 +73,10 @@ export function claimCommits(
   followAmendments(ordered);
   history.changes.sort((a, b) => a.authoredAt - b.authoredAt);
   return ordered;
+}
+
+function lastWritten({ snapshot }: History): number {
+  return snapshot.commits.reduce((last, { authoredAt, committedAt }) => Math.max(last, authoredAt, committedAt), 0);
 }
 
 /** When neither commit is left, only the order of the commands shows that one replaced the other. */

@@ -61,8 +61,11 @@ export class Codebases {
 
   ofProject(project: string | undefined): Codebase | null {
     if (project === undefined) return null;
-    if (!this.byProject.has(project)) this.byProject.set(project, this.identify(project));
-    return this.byProject.get(project) ?? null;
+    const known = this.byProject.get(project);
+    if (known !== undefined) return known;
+    const codebase = this.identify(project);
+    this.byProject.set(project, codebase);
+    return codebase;
   }
 
   ofScope({ place }: StoredScope): Codebase | null {

@@ -51,11 +51,13 @@ export interface MatchInput {
 
 /** Replays the commits in order. Each takes the waiting edits of the sessions that best explain it. */
 export function matchEdits(input: MatchInput): ReadonlyMap<LocatedEdit, readonly Change[]> {
-  const matcher = new EditMatcher(input);
   const first = input.edits[0]?.time ?? Number.POSITIVE_INFINITY;
   const certain = input.captures.certain.filter(({ time }) => time >= first);
+  const possible = input.captures.possible.filter(({ time }) => time >= first);
+  if (certain.length + possible.length === 0) return new Map();
+  const matcher = new EditMatcher(input);
   for (const capture of certain) matcher.take(capture);
-  for (const capture of input.captures.possible) if (capture.time >= first) matcher.takeAsAmend(capture);
+  for (const capture of possible) matcher.takeAsAmend(capture);
   for (const capture of certain) matcher.takeAsPiece(capture);
   return matcher.matches;
 }

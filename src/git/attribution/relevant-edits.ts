@@ -1,6 +1,6 @@
 import { distinct, groupBy, memoized } from "../../core/collections.js";
 import type { Ledger } from "../../ledger/ledger.js";
-import { editsIn, editsOutside, type StoredEdit } from "../../ledger/read/activity.js";
+import { editsIn, editsOutside, type StoredEdit, turnsIn } from "../../ledger/read/activity.js";
 import type { StoredScope } from "../../ledger/read/scopes.js";
 import type { UsageReader } from "../../ledger/read/usage.js";
 import type { History } from "../history/history.js";
@@ -67,14 +67,15 @@ export class RelevantEdits {
     const old = new Set(edits.filter(({ time }) => time < from - LEAD_UP_MS).map(({ scope }) => scope.sessionKey));
     const resumed = this.scopes.filter(({ sessionKey }) => old.has(sessionKey));
     let start = from;
-    for (const scopes of groupBy(resumed, ({ sessionKey }) => sessionKey).values()) {
-      const requests = this.usage.keptRequestsIn(scopes);
-      const asked = requests.filter(({ time }) => time !== null && time >= from);
-      const turns = new Set(asked.map(({ turn }) => turn));
+    for (const turns of groupBy(
+      turnsIn(this.ledger, this.usage.scopes, resumed),
+      ({ scope }) => scope.sessionKey,
+    ).values()) {
+      const asked = turns.filter(({ last }) => last >= from);
+      const ids = new Set(asked.map(({ turn }) => turn));
       const subagents = new Set(asked.flatMap(({ scope }) => scope.thread ?? []));
-      for (const { time, turn, scope } of requests) {
-        const isOpen = turns.has(turn) || (scope.thread !== null && subagents.has(scope.thread));
-        if (isOpen && time !== null) start = Math.min(start, time);
+      for (const { first, turn, scope } of turns) {
+        if (ids.has(turn) || (scope.thread !== null && subagents.has(scope.thread))) start = Math.min(start, first);
       }
     }
     return start;

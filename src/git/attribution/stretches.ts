@@ -123,6 +123,7 @@ function cutAtCommits({ requests, marks }: Turn, thread: string | null): Stretch
   const commands = marks.filter(
     (mark) => isCommand(mark) && mark.scope.thread === thread && mark.time !== marks.at(-1)?.time,
   );
+  if (commands.length === 0) return [{ requests, marks, outcome: [] }];
   const cuts = [...new Set(commands.map((command) => endOf(command, requests)))].sort((a, b) => a - b);
   const stretches = [...cuts, null].map((): Stretch => ({ requests: [], marks: [], outcome: [] }));
   const stretchAt = (time: number) => stretches[countWhile(cuts, (cut) => cut < time)] as Stretch;

@@ -58,7 +58,7 @@ export function addSightings(
 
 /** A fork has another owner but the same name. With no remote to go by, the name seen most is taken. */
 function ofThisRepository(sightings: readonly PullSighting[], remotes: readonly string[]): PullSighting[] {
-  const nameOf = (repository: string) => repository.split("/").at(-1)?.toLowerCase();
+  const nameOf = memoized((repository: string) => repository.split("/").at(-1)?.toLowerCase());
   const named = groupBy(
     sightings.filter(({ repository }) => repository !== null),
     ({ repository }) => nameOf(repository ?? ""),

@@ -1,4 +1,4 @@
-import type { ActivityEvent, EventTime, Fingerprint, ToolEvent } from "../../core/events.js";
+import type { ActivityEvent, Fingerprint, ToolEvent } from "../../core/events.js";
 import { keySql, TOOL_KINDS, TOOL_OUTCOMES } from "../columns.js";
 import type { Ledger } from "../ledger.js";
 import { idList, type Scopes, type StoredScope } from "./scopes.js";
@@ -19,24 +19,52 @@ export interface StoredEdit {
   readonly linesRemoved: number;
 }
 
+export interface TurnSpan {
+  readonly scope: StoredScope;
+  readonly turn: Fingerprint | null;
+  readonly first: number;
+  readonly last: number;
+}
+
 /** Every commit or pull request that a log shows, oldest first. */
 export function sightings<Of extends "commit" | "pull-request">(
   ledger: Ledger,
   scopes: Scopes,
   kind: Of,
 ): StoredActivity<Of>[] {
-  const rows = ledger.manyRows<[number, EventTime, Fingerprint | null, object, number]>(
-    `scope, time, ${keySql("turn")}, json(detail), key`,
-    "FROM activities WHERE kind IN ('commit', 'pull-request') AND kind = ?",
-    kind,
-  );
-  scopes.load(rows.map((row) => row[0]));
-  return rows
-    .sort((a, b) => (a[1] ?? 0) - (b[1] ?? 0) || a[4] - b[4])
-    .map(
-      (row) =>
-        Object.assign(row[3], { kind, scope: scopes.get(row[0]), time: row[1], turn: row[2] }) as StoredActivity<Of>,
-    );
+  // A list for each column spares SQLite parsing the details. The index settles the order within a millisecond.
+  const lists = ledger
+    .sql<string[]>(
+      `SELECT json_group_array(scope), json_group_array(time), json_group_array(${keySql("turn")}),
+         '[' || coalesce(group_concat(detail), '') || ']'
+       FROM activities INDEXED BY git_activities WHERE kind IN ('commit', 'pull-request') AND kind = ?`,
+    )
+    .raw()
+    .get(kind) as string[];
+  type Draft = Partial<Record<"kind" | "scope" | "time" | "turn", unknown>>;
+  const [ids, times, turns, drafts] = lists.map((list) => JSON.parse(list)) as [
+    number[],
+    unknown[],
+    unknown[],
+    Draft[],
+  ];
+  scopes.load(ids);
+  drafts.forEach((draft, row) => {
+    draft.kind = kind;
+    draft.scope = scopes.get(ids[row] as number);
+    draft.time = times[row];
+    draft.turn = turns[row];
+  });
+  return drafts as StoredActivity<Of>[];
+}
+
+/** When each turn made its first and last dated request in each of these scopes. */
+export function turnsIn(ledger: Ledger, scopes: Scopes, own: readonly StoredScope[]): TurnSpan[] {
+  const from = `FROM (SELECT scope, turn, min(time) AS first, max(time) AS last FROM requests
+    WHERE scope IN (SELECT value FROM json_each(?)) AND time NOT NULL GROUP BY scope, turn)`;
+  return ledger
+    .manyRows<[number, Fingerprint | null, number, number]>(`scope, ${keySql("turn")}, first, last`, from, idList(own))
+    .map((row) => ({ scope: scopes.get(row[0]), turn: row[1], first: row[2], last: row[3] }));
 }
 
 export function editsOutside(ledger: Ledger, scopes: Scopes, own: readonly StoredScope[], since: number): StoredEdit[] {
