@@ -1,4 +1,5 @@
-import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
@@ -14,7 +15,16 @@ const { dependencies } = JSON.parse(readFileSync(join(root, "package.json"), "ut
 
 /** Small libraries that most runs need. Finding and loading their files would cost more than a report. */
 const INLINED = ["chalk", "cli-table3", "commander", "smol-toml", "string-width", "valibot"];
-const shared = { absWorkingDir: root, bundle: true, platform: "node", target: "node20", logLevel: "warning" };
+const define = { SOURCE_HASH: JSON.stringify(hashOf(join(root, "src"))) };
+const shared = { absWorkingDir: root, bundle: true, platform: "node", target: "node20", logLevel: "warning", define };
+
+function hashOf(folder) {
+  const hash = createHash("sha256");
+  for (const name of readdirSync(folder, { recursive: true }).sort()) {
+    if (/\.(?:tsx?|json)$/.test(name)) hash.update(readFileSync(join(folder, name)));
+  }
+  return hash.digest("hex");
+}
 
 rmSync(dist, { recursive: true, force: true });
 

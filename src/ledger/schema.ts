@@ -66,7 +66,9 @@ CREATE TABLE scopes (
   place INTEGER,
   branch TEXT,
   -- Only for requests pulled from another machine: where they landed.
-  links INTEGER
+  links INTEGER,
+  -- Drawn again whenever its events change, so that no other state of any ledger has the same one.
+  revision INTEGER NOT NULL DEFAULT (random())
 ) STRICT;
 CREATE INDEX pulled_scopes ON scopes (links) WHERE links NOT NULL;
 CREATE INDEX scopes_by_log ON scopes (log);

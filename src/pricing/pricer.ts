@@ -24,6 +24,8 @@ export interface Pricer {
   readonly sources: Readonly<Record<string, Source>>;
   readonly aliases: ReadonlyMap<string, string>;
   readonly discount: number;
+  /** Within one build, two pricers that give the same text give dated requests the same tariffs. */
+  identity(): string;
 }
 
 export interface PricerOptions {
@@ -76,6 +78,7 @@ export function loadPricer({ dataDir, overrides, now }: PricerOptions): Pricer {
     sources: card.sources,
     aliases,
     discount,
+    identity: () => JSON.stringify([saved?.updates, overrides]),
   };
 }
 

@@ -1,23 +1,18 @@
 import type { Pattern, WasteSettings } from "../config/waste.js";
 import { isoTime } from "../core/calendar.js";
-import { compareText, distinct, groupBy, memoized } from "../core/collections.js";
-import { QUICK_COMPILER, withTuning } from "../core/engine-tuning.js";
+import { compareText, distinct, groupBy } from "../core/collections.js";
 import type { Fingerprint } from "../core/events.js";
 import { type Grade, weakest } from "../core/evidence.js";
 import { type Money, toDollars } from "../core/money.js";
-import { HOUR_MS } from "../ledger/columns.js";
-import { SessionReader } from "../ledger/read/session-reader.js";
-import type { Usage } from "../ledger/read/usage.js";
+import { sliceOf } from "../ledger/read/usage.js";
 import type { Saving } from "../waste/claims.js";
 import type { Evidence, WasteKind } from "../waste/detector.js";
 import { DETECTORS } from "../waste/detectors.js";
-import { examine, filesToTrace, type Waste } from "../waste/examine.js";
-import { firstOf, type Step, timelineOf } from "../waste/timeline.js";
+import type { Waste } from "../waste/examine.js";
+import { firstOf } from "../waste/timeline.js";
 import type { Books } from "./books.js";
-import { priced, type Spend } from "./spend.js";
-
-/** About ten thousand requests, from which the compiler takes much of the time. */
-const MANY_SCOPES = 200;
+import type { Spend } from "./spend.js";
+import { wasteBySession } from "./waste-examination.js";
 
 export interface Finding {
   /** The same in every period and on every machine. */
@@ -57,33 +52,15 @@ export async function examinationOf(
   spends: readonly Spend[],
   settings: WasteSettings = books.settings.waste,
 ): Promise<(part: readonly Spend[]) => Finding[]> {
-  const { usage, pricer } = books;
-  const now = books.host.now();
-  const reader = new SessionReader(books.ledger, usage);
-  const priceOf = ({ request }: Step) => priced(pricer, request);
-  const scopes = usage.scopes
-    .ofSameSessions(distinct(spends.map((spend) => spend.usage.scope)))
+  const scopes = books.usage.scopes
+    .ofSameSessions(distinct(spends.map(({ usage }) => usage.scope)))
     .filter(({ pulled }) => !pulled);
-  const wastesOf = new Map<string, Waste[]>();
-  const historian = memoized(async () =>
-    (await import("./waste-git.js")).fileHistorian(books, usage.earliestIn(scopes) - HOUR_MS),
-  );
-  const examineAll = async (tune?: () => void) => {
-    tune?.();
-    for (const [session, own] of groupBy(scopes, ({ sessionKey }) => sessionKey)) {
-      const timeline = timelineOf(usage.requestsIn(own), reader.callsIn(own), reader.landmarksIn(own));
-      const files = filesToTrace(timeline, settings, now);
-      const histories = files.length > 0 ? await (await historian(null))(files) : new Map();
-      const wastes = examine(timeline, settings, { now, pricer, histories, priceOf });
-      if (wastes.length > 0) wastesOf.set(session, wastes);
-    }
-  };
-  await (scopes.length >= MANY_SCOPES ? withTuning(QUICK_COMPILER, examineAll) : examineAll());
+  const wastesOf = await wasteBySession(books, scopes, settings);
   return (part) =>
     [...groupBy(part, (spend) => spend.usage.scope.sessionKey)]
       .flatMap(([session, own]) => {
         const wastes = wastesOf.get(session);
-        if (!wastes) return [];
+        if (!wastes?.length) return [];
         const within = partWithin(own);
         return wastes.flatMap((waste) => findingOf(books, waste, within));
       })
@@ -92,41 +69,38 @@ export async function examinationOf(
 
 /** How much of a saving falls within these spends, which may be requests, shares of them or hourly sums. */
 function partWithin(spends: readonly Spend[]): (saving: Saving) => Money {
-  const sliceOf = ({ scope, service, grade, time }: Usage) =>
-    `${scope.id} ${service.id} ${grade} ${time === null ? null : Math.floor(time / HOUR_MS)}`;
   const slices = new Set<string>();
   const shares = new Map<unknown, Money>();
   for (const { usage, cost } of spends) {
     if ("key" in usage) shares.set(usage.key, (shares.get(usage.key) ?? 0n) + cost);
     else slices.add(sliceOf(usage));
   }
-  return ({ request, cost, whole }) => {
-    const share = shares.get(request.key);
-    if (share !== undefined) return (cost * share) / whole.cost;
-    return slices.has(sliceOf(request)) ? cost : 0n;
+  return ({ request, slice, cost, whole }) => {
+    const share = shares.size > 0 ? shares.get(request) : undefined;
+    if (share !== undefined) return (cost * share) / whole;
+    return slices.has(slice) ? cost : 0n;
   };
 }
 
 function findingOf(books: Books, waste: Waste, within: (saving: Saving) => Money): Finding[] {
   const { id, pattern, evidence, summary, suggestion } = waste;
-  const savings = waste.savings
-    .map((saving) => ({ request: saving.request, time: saving.time, whole: saving.whole, cost: within(saving) }))
-    .filter(({ cost }) => cost > 0n);
+  const savings = waste.savings.map((saving) => ({ saving, cost: within(saving) })).filter(({ cost }) => cost > 0n);
   if (savings.length === 0) return [];
   const { kind, counterfactual, isEstimate } = DETECTORS[pattern];
-  const { request, time } = firstOf(savings);
+  const first = firstOf(savings).saving;
+  const scope = books.usage.scopes.get(first.scope);
   return [
     {
       id,
       pattern,
       kind,
       cost: toDollars(savings.reduce((sum, { cost }) => sum + cost, 0n)),
-      grade: savings.map(({ whole }) => whole.grade).reduce(weakest, isEstimate ? "estimated" : "exact"),
-      sessionId: request.scope.session,
-      source: request.scope.source,
-      project: books.projects.nameOf(request.scope.place?.project),
-      time: isoTime(time),
-      requests: savings.map((saving) => saving.request.key),
+      grade: savings.map(({ saving }) => saving.grade).reduce(weakest, isEstimate ? "estimated" : "exact"),
+      sessionId: scope.session,
+      source: scope.source,
+      project: books.projects.nameOf(scope.place?.project),
+      time: isoTime(first.time),
+      requests: savings.map(({ saving }) => saving.request),
       requestCosts: savings.map(({ cost }) => toDollars(cost)),
       evidence,
       summary,

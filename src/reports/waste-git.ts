@@ -2,7 +2,7 @@ import { groupBy, memoized } from "../core/collections.js";
 import { type Codebase, Codebases } from "../git/attribution/codebases.js";
 import { GitError } from "../git/local/runner.js";
 import type { Commit } from "../git/repository.js";
-import type { FileHistories } from "../waste/detector.js";
+import type { FileHistories } from "../waste/abandonment.js";
 import type { Books } from "./books.js";
 
 /**

@@ -1,8 +1,9 @@
 import { memoized } from "../core/collections.js";
+import type { Fingerprint } from "../core/events.js";
 import type { Grade } from "../core/evidence.js";
 import { type Money, scale } from "../core/money.js";
 import type { Tokens } from "../core/tokens.js";
-import type { StoredRequest } from "../ledger/read/usage.js";
+import { sliceOf } from "../ledger/read/usage.js";
 import { price, type Tariff } from "../pricing/pricer.js";
 import type { Step } from "./timeline.js";
 
@@ -27,11 +28,18 @@ export interface Price {
   readonly grade: Grade;
 }
 
+/** Part of the cost of one request. */
 export interface Saving {
-  readonly request: StoredRequest;
+  readonly request: Fingerprint;
+  /** The hourly sum that the request is in. */
+  readonly slice: string;
+  /** The id of its scope. */
+  readonly scope: number;
   readonly time: number;
   readonly cost: Money;
-  readonly whole: Price;
+  /** What the request cost in all, and how sure that is. */
+  readonly whole: Money;
+  readonly grade: Grade;
 }
 
 /** A request as the claims so far have left it. With no tariff, it can no longer be priced by the token. */
@@ -56,19 +64,31 @@ export class Claims {
   /** Grants all of the claims or, when they come to less than `least`, none. */
   grant(claims: readonly Claim[], least: Money): Saving[] {
     const changed = new Map<Step, Remainder>();
+    let saved = 0n;
     for (const claim of claims) {
       const before = changed.get(claim.step) ?? this.remainderOf(claim.step);
       const after = applied(claim, before);
-      if (after.cost < before.cost) changed.set(claim.step, after);
+      if (after.cost >= before.cost) continue;
+      changed.set(claim.step, after);
+      saved += before.cost - after.cost;
     }
-    const savings = [...changed].map(([step, { cost }]) => ({
-      request: step.request,
-      time: step.time,
-      cost: this.remainderOf(step).cost - cost,
-      whole: this.priceOf(step),
-    }));
-    if (savings.reduce((sum, { cost }) => sum + cost, 0n) < least) return [];
-    for (const [step, remainder] of changed) this.remainders.set(step, remainder);
+    if (saved < least) return [];
+    const savings: Saving[] = [];
+    changed.forEach((remainder, step) => {
+      const whole = this.priceOf(step);
+      const cost = (this.remainders.get(step) ?? whole).cost - remainder.cost;
+      const { request, time } = step;
+      savings.push({
+        request: request.key,
+        slice: sliceOf(request),
+        scope: request.scope.id,
+        time,
+        cost,
+        whole: whole.cost,
+        grade: whole.grade,
+      });
+      this.remainders.set(step, remainder);
+    });
     return savings;
   }
 
@@ -82,19 +102,23 @@ function applied(claim: Claim, before: Remainder): Remainder {
   if (claim.change === "unsent") return { tokens, tariff: null, cost: 0n };
   if (claim.change === "smaller") return { tokens, tariff: null, cost: cost - scale(cost, Math.min(1, claim.share)) };
   if (!tariff) return before;
-  const priced = (at: Tariff, left: Tokens) => ({
-    tokens: left,
-    tariff: at,
-    cost: price(at, left, claim.step.request.webSearches).cost,
-  });
-  if (claim.change === "repriced") return priced(claim.tariff, tokens);
+  if (claim.change === "repriced") {
+    return { tokens, tariff: claim.tariff, cost: price(claim.tariff, tokens, claim.step.request.webSearches).cost };
+  }
+  // A price is linear in the counts, so only the tokens that change are priced.
   const left = { ...tokens };
   let wanted = claim.tokens;
+  let leftCost = cost;
   for (const bucket of claim.change === "cached" ? FRESH : claim.isNew ? NEWEST_FIRST : OLDEST_FIRST) {
     const taken = Math.min(wanted, left[bucket]);
     left[bucket] -= taken;
     wanted -= taken;
+    leftCost -= BigInt(taken) * tariff.tokens[bucket].each;
+    if (wanted === 0) break;
   }
-  if (claim.change === "cached") left.cacheRead += claim.tokens - wanted;
-  return priced(tariff, left);
+  if (claim.change === "cached") {
+    left.cacheRead += claim.tokens - wanted;
+    leftCost += BigInt(claim.tokens - wanted) * tariff.tokens.cacheRead.each;
+  }
+  return { tokens: left, tariff, cost: leftCost };
 }

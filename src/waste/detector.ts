@@ -1,7 +1,7 @@
 import type { Pattern, WasteSettings } from "../config/waste.js";
-import type { Commit } from "../git/repository.js";
 import type { Call } from "../ledger/read/session-reader.js";
 import type { Pricer } from "../pricing/pricer.js";
+import type { Abandonment } from "./abandonment.js";
 import type { Claim, Price } from "./claims.js";
 import type { Step, Timeline } from "./timeline.js";
 
@@ -20,16 +20,12 @@ export interface Suspicion {
   readonly suggestion: string;
 }
 
-/** The later commits that changed each file. A file in no repository that can be read is left out. */
-export type FileHistories = ReadonlyMap<string, readonly Commit[]>;
-
+/** A result is remembered, so it must depend on nothing but the timeline, the limits and these. */
 export interface Surroundings {
-  readonly now: number;
   readonly pricer: Pricer;
   /** Most requests are in no finding, so they are priced only when asked for. */
   readonly priceOf: (step: Step) => Price;
-  /** Of the files that detectors asked to have traced. */
-  readonly histories: FileHistories;
+  readonly abandonment: Abandonment | null;
 }
 
 export interface Detector<Of extends Pattern> {
@@ -38,8 +34,6 @@ export interface Detector<Of extends Pattern> {
   readonly counterfactual: string;
   /** Its token counts are worked out from sizes in bytes. */
   readonly isEstimate?: boolean;
-  /** Reading git is slow, so it is done only for the files where it could matter. */
-  filesToTrace?(timeline: Timeline, limits: WasteSettings[Of], now: number): string[];
   detect(timeline: Timeline, limits: WasteSettings[Of], surroundings: Surroundings): Suspicion[];
 }
 

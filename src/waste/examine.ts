@@ -1,4 +1,5 @@
 import { PATTERNS, type Pattern, type WasteSettings } from "../config/waste.js";
+import { memoized } from "../core/collections.js";
 import type { Fingerprint } from "../core/events.js";
 import { fingerprint } from "../core/fingerprint.js";
 import { fromDollars } from "../core/money.js";
@@ -15,24 +16,21 @@ export interface Waste extends Omit<Suspicion, "claims" | "call"> {
   readonly savings: readonly Saving[];
 }
 
-export function filesToTrace(timeline: Timeline, settings: WasteSettings, now: number): string[] {
-  const askedBy = <Of extends Pattern>(pattern: Of) =>
-    (settings[pattern].enabled && DETECTORS[pattern].filesToTrace?.(timeline, settings[pattern], now)) || [];
-  return PATTERNS.flatMap(askedBy);
-}
+const leastCost = memoized(fromDollars);
 
 /** Runs the detectors over one session, in order of precedence. */
 export function examine(timeline: Timeline, settings: WasteSettings, surroundings: Surroundings): Waste[] {
   const claims = new Claims(surroundings.priceOf);
-  const run = <Of extends Pattern>(pattern: Of): Waste[] => {
-    const limits = settings[pattern];
-    if (!limits.enabled) return [];
-    return DETECTORS[pattern].detect(timeline, limits, surroundings).flatMap(({ claims: wanted, call, ...seen }) => {
-      const savings = claims.grant(wanted, fromDollars(limits.min_cost));
-      if (savings.length === 0) return [];
+  const suspicionsOf = <Of extends Pattern>(pattern: Of) =>
+    settings[pattern].enabled ? DETECTORS[pattern].detect(timeline, settings[pattern], surroundings) : [];
+  const wastes: Waste[] = [];
+  for (const pattern of PATTERNS) {
+    for (const { claims: wanted, call, evidence, summary, suggestion } of suspicionsOf(pattern)) {
+      const savings = claims.grant(wanted, leastCost(settings[pattern].min_cost));
+      if (savings.length === 0) continue;
       const id = fingerprint(pattern, firstOf(wanted).step.request.key, call?.request ?? null, call?.position ?? null);
-      return { ...seen, id, pattern, savings: savings.sort((a, b) => a.time - b.time) };
-    });
-  };
-  return PATTERNS.flatMap(run);
+      wastes.push({ evidence, summary, suggestion, id, pattern, savings: savings.sort((a, b) => a.time - b.time) });
+    }
+  }
+  return wastes;
 }

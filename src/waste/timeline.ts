@@ -37,6 +37,8 @@ export interface Timeline {
   readonly threads: readonly Thread[];
   readonly turns: readonly Turn[];
   readonly commits: readonly Landmark<"commit">[];
+  /** No more of its calls failed than this. Most sessions have too few for any pattern of failures. */
+  readonly failures: number;
 }
 
 const NO_CALLS: readonly Call[] = [];
@@ -49,7 +51,8 @@ export function timelineOf(
 ): Timeline {
   const callsOf = groupBy(calls, ({ request }) => request);
   const steps: Step[] = [];
-  for (const request of requests) {
+  for (let at = 0; at < requests.length; at++) {
+    const request = requests[at] as StoredRequest;
     const { time, tokens, key } = request;
     if (time === null) continue;
     steps.push({ request, time, context: promptTokens(tokens), calls: callsOf.get(key) ?? NO_CALLS });
@@ -65,15 +68,17 @@ export function timelineOf(
     threads,
     turns: turnsOf(threads.find(({ id }) => id === null)?.steps ?? [], landmarks),
     commits: landmarks.filter((each) => each.kind === "commit"),
+    failures: calls.filter(hasFailed).length,
   };
 }
 
 function contextsOf(steps: readonly Step[], compactions: readonly number[]): Step[][] {
   const sized = steps.filter(({ context, request }) => context > 0 && !request.service.pooled);
+  const isCompacted = (from: number, to: number) => compactions.some((time) => time >= from && time <= to);
   return runsOf(
     sized,
     (last, step) =>
-      step.context >= last.context * SHRUNK_TO && !compactions.some((time) => time >= last.time && time <= step.time),
+      step.context >= last.context * SHRUNK_TO && !(compactions.length > 0 && isCompacted(last.time, step.time)),
   );
 }
 
@@ -100,8 +105,9 @@ function turnsOf(steps: readonly Step[], landmarks: readonly Landmark[]): Turn[]
 export function runsOf<Item>(items: readonly Item[], belong: (last: Item, item: Item) => boolean): Item[][] {
   const runs: Item[][] = [];
   let run: Item[] | undefined;
-  for (const item of items) {
-    if (run && belong(lastOf(run), item)) run.push(item);
+  for (let at = 0; at < items.length; at++) {
+    const item = items[at] as Item;
+    if (run && belong(items[at - 1] as Item, item)) run.push(item);
     else {
       run = [item];
       runs.push(run);
@@ -116,6 +122,7 @@ export const lastOf = <Item>(items: readonly Item[]) => items[items.length - 1] 
 
 export const isEdit = ({ kind, outcome }: Call) => kind === "edit" && outcome === "ok";
 export const isLook = ({ kind }: Call) => kind === "read" || kind === "search";
+export const hasFailed = ({ outcome }: Call) => outcome === "error";
 export const hasEdit = ({ calls }: Step) => calls.some(isEdit);
 
 export function callsOf(steps: readonly Step[]): Call[] {

@@ -90,3 +90,34 @@ test("events stored many at a time give the rows and the sums that they give one
     expect(rowsIn(together, "requests").length).toBeGreaterThan(50);
   }
 });
+
+test("a scope has a new revision whenever its events change, also when another takes one of them", () => {
+  const random = seeded(2);
+  const stateOf = (ledger) => {
+    const rows = ["requests", "tools"].flatMap((table) => rowsIn(ledger, table));
+    const scopes = ledger.sql("SELECT id, revision FROM scopes").raw().safeIntegers().all();
+    return new Map(
+      scopes.map(([id, revision]) => [id, { revision, events: `${rows.filter((row) => row[0] === id)}` }]),
+    );
+  };
+  let [changed, untouched] = [0, 0];
+  for (let round = 0; round < 4 * EFFORT; round++) {
+    const ledger = Ledger.inMemory();
+    const log = unfollowedLog(ledger, "test", "imported");
+    for (const events of withLinks(random, randomEvents(random, 0.5))) {
+      const before = stateOf(ledger);
+      enter(ledger, null, (entry) => {
+        if (random.chance(0.01)) entry.removeEventsOf(log);
+        else if (random.chance(0.1)) entry.removeEvent(storedKey(fingerprint(random.below(50))));
+        else entry.add(log, "test", rowsOf(events));
+      });
+      for (const [id, now] of stateOf(ledger)) {
+        if (now.revision === before.get(id)?.revision) {
+          expect(now.events).toBe(before.get(id).events);
+          untouched++;
+        } else changed++;
+      }
+    }
+  }
+  expect(untouched).toBeGreaterThan(5 * changed);
+});

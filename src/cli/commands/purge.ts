@@ -16,6 +16,7 @@ import { projectsMeant, scopeTest } from "../../reports/filter.js";
 import { purgeCounters } from "../../reports/metrics/counters.js";
 import { booksOf } from "../../reports/open-books.js";
 import { plainSpend } from "../../reports/spend.js";
+import { forgetExaminations } from "../../waste/memory.js";
 import type { Invocation } from "../invocation.js";
 import { say } from "../messages.js";
 import { dropSnapshots } from "../statusline/snapshot.js";
@@ -54,6 +55,7 @@ export async function run(invocation: Invocation<{ yes?: boolean }>): Promise<vo
     );
     if (ledger.path !== null) {
       rmSync(join(settings.dataDir, MEMORY_FOLDER), { recursive: true, force: true });
+      forgetExaminations(settings.dataDir);
       dropSnapshots(settings.dataDir);
       eraseCalls(trackedFile(settings.dataDir), (key) => isPurged(ledger, key));
       purgeCounters(booksOf(ledger, books.host, settings, books.calendar));

@@ -66,8 +66,13 @@ export class SessionReader {
     return this.rows<[number, number, Fingerprint | null, string, object]>(cells, "activities", scopes, kinds)
       .sort((a, b) => a[1] - b[1])
       .map(
-        ([scope, time, turn, kind, detail]) =>
-          Object.assign(detail, { kind, scope: this.usage.scopes.get(scope), time, turn }) as Landmark,
+        (row) =>
+          Object.assign(row[4], {
+            kind: row[3],
+            scope: this.usage.scopes.get(row[0]),
+            time: row[1],
+            turn: row[2],
+          }) as Landmark,
       );
   }
 
@@ -84,6 +89,12 @@ export class SessionReader {
     }
     return name;
   }
+}
+
+/** By id. A scope's revision changes whenever any of its events does. */
+export function revisionsOf(ledger: Ledger, scopes: readonly StoredScope[]): Map<number, string> {
+  const from = "FROM scopes WHERE id IN (SELECT value FROM json_each(?))";
+  return new Map(ledger.manyRows<[number, string]>("id, CAST(revision AS TEXT)", from, idList(scopes)));
 }
 
 export function hasPrompts(ledger: Ledger, scopes: readonly StoredScope[]): boolean {

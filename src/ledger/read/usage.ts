@@ -128,19 +128,23 @@ export class UsageReader {
 
   private requests(condition: string, ...values: unknown[]): StoredRequest[] {
     const rows = this.ledger.manyRows<RequestRow>(REQUEST_COLUMNS, `FROM requests WHERE ${condition}`, ...values);
+    let scope: StoredScope | undefined;
+    let service: StoredService | undefined;
     return rows.map((row) => {
+      if (scope?.id !== row[0]) scope = this.scopes.get(row[0]);
+      if (service?.id !== row[1]) service = this.serviceOf(row[1]);
       const prompt = row[4] + row[5] + row[6] + row[7];
       // biome-ignore format: in column order
       return {
-        scope: this.scopes.get(row[0]), service: this.serviceOf(row[1]), grade: gradeAt(row[2]),
+        scope, service, grade: gradeAt(row[2]),
         requests: 1, time: row[3], lastTime: row[3], smallestPrompt: prompt, largestPrompt: prompt,
         tokens: {
           input: row[4], cacheRead: row[5], cacheWriteShort: row[6], cacheWriteLong: row[7],
           output: row[8], reasoning: row[9],
         },
         webSearches: row[10], statedCost: row[11] === null ? null : costFromStored(row[11]),
-        timed: Number(row[12] !== null), latencyMs: row[12] ?? 0,
-        withStatus: Number(row[13] === "ok" || row[13] === "error"), failed: Number(row[13] === "error"),
+        timed: row[12] === null ? 0 : 1, latencyMs: row[12] ?? 0,
+        withStatus: row[13] === "ok" || row[13] === "error" ? 1 : 0, failed: row[13] === "error" ? 1 : 0,
         key: row[14], turn: row[15],
       };
     });
@@ -192,6 +196,11 @@ export class UsageReader {
     this.services.set(id, service);
     return service;
   }
+}
+
+/** Names the slice that it is, or is in. */
+export function sliceOf({ scope, service, grade, time }: Usage): string {
+  return `${scope.id} ${service.id} ${grade} ${time === null ? null : Math.floor(time / HOUR_MS)}`;
 }
 
 function gradeAt(index: number): Grade {

@@ -10,7 +10,7 @@ import type { Lists } from "./packed-rows.js";
 import { PendingRows } from "./pending-rows.js";
 import { writeReadings } from "./readings.js";
 import { COLUMNS, type Rows } from "./rows.js";
-import { rebuildSlices } from "./slices.js";
+import { rebuildSlices, revise } from "./slices.js";
 
 const TABLES = [...EVENT_TABLES, "readings"] as const;
 /** Of one table. This bounds memory. */
@@ -51,6 +51,7 @@ export class Entry {
       name: rows.names.map((name) => catalog.name(name)),
       text: rows.texts,
     };
+    for (const scope of lists.scope as number[]) this.events.touchedScopes.add(scope);
     this.resolveAliases(rows);
     for (const table of TABLES) this.pending[table].add(rows[table], lists);
     if (rows.readings.length > 0) for (const thread of threads) this.kin.add(thread);
@@ -83,6 +84,7 @@ export class Entry {
     for (const scope of dropInheritedRequests(ledger, this.kin)) changed.add(scope);
     for (const thread of catalog.threads) for (const scope of this.raiseFinalOutputs(thread)) changed.add(scope);
     rebuildSlices(ledger, changed);
+    for (const scope of this.events.touchedScopes) if (!changed.has(scope)) revise(ledger, scope);
     if (host && catalog.places.size > 0) assignProjects(ledger, host, catalog.places);
   }
 

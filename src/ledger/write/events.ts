@@ -26,6 +26,8 @@ interface Home {
 export class EventWriter {
   /** Scopes whose slices must be made again. */
   readonly changedScopes = new Set<number>();
+  /** Scopes in which any event may have changed, besides those. */
+  readonly touchedScopes = new Set<number>();
   private readonly anyPurged: boolean;
 
   constructor(private readonly ledger: Ledger) {
@@ -77,7 +79,7 @@ export class EventWriter {
   private merge(table: EventTable, fresh: Cell[]): void {
     const stored = this.ledger.sql<Cell[]>(`SELECT * FROM ${table} WHERE key = ?`).raw().safeIntegers().get(fresh[KEY]);
     if (stored?.every((cell, index) => isSameCell(cell, fresh[index] ?? null))) return;
-    if (stored && table === "requests") this.changedScopes.add(Number(stored[SCOPE]));
+    if (stored) (table === "requests" ? this.changedScopes : this.touchedScopes).add(Number(stored[SCOPE]));
     // With no stored row, this one broke a constraint, which now fails aloud.
     const row = stored ? this.merged(table, stored, fresh) : fresh;
     this.ledger.sql(`REPLACE INTO ${table} VALUES (${placeholders(row.length)})`).run(row);

@@ -1,8 +1,15 @@
 import { HOUR_SQL, PROMPT_SQL } from "../columns.js";
 import type { Ledger } from "../ledger.js";
 
+/** Says that its events have changed. */
+export function revise(ledger: Ledger, scope: number): void {
+  ledger.sql("UPDATE scopes SET revision = random() WHERE id = ?").run(scope);
+}
+
+/** It also revises the scopes. */
 export function rebuildSlices(ledger: Ledger, scopes: Iterable<number>): void {
   for (const scope of scopes) {
+    revise(ledger, scope);
     ledger.sql("DELETE FROM slices WHERE scope = ?").run(scope);
     ledger
       .sql(

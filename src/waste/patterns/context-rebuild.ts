@@ -16,7 +16,8 @@ export const contextRebuild: Detector<"context-rebuild"> = {
       let turnStart = firstOf(context);
       let lifetime = limits.idle_minutes;
       for (let at = 1; at < context.length; at++) {
-        const [last, step] = [context[at - 1] as Step, context[at] as Step];
+        const last = context[at - 1] as Step;
+        const step = context[at] as Step;
         if (last.request.turn !== turnStart.request.turn) turnStart = last;
         const earlier = last.request.tokens;
         isCaching ||= last.context > earlier.input;

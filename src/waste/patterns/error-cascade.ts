@@ -2,10 +2,11 @@ import { distinct } from "../../core/collections.js";
 import { listed } from "../../core/words.js";
 import type { Call } from "../../ledger/read/session-reader.js";
 import { type Detector, wholly } from "../detector.js";
-import { callsOf, runsOf, type Step } from "../timeline.js";
+import { callsOf, hasFailed, runsOf, type Step } from "../timeline.js";
 
 /** A command that fails with a long report, as tests and linters do, has done its job, unless it is only run again. */
 function hasStumbled({ calls }: Step, neighbour: Step, mostBytes: number): boolean {
+  if (!calls.some(hasFailed)) return false;
   const isStumble = ({ outcome, kind, bytes, result }: Call) =>
     outcome === "error" &&
     (kind !== "shell" || bytes <= mostBytes || neighbour.calls.some((call) => call.result === result));
@@ -15,8 +16,8 @@ function hasStumbled({ calls }: Step, neighbour: Step, mostBytes: number): boole
 export const errorCascade: Detector<"error-cascade"> = {
   kind: "worthALook",
   counterfactual: "The first failure is followed by the call that worked.",
-  detect: ({ threads }, limits) =>
-    threads
+  detect: ({ threads, failures }, limits) =>
+    (failures < limits.min_requests ? [] : threads)
       .flatMap(({ steps }) =>
         runsOf(
           steps,
@@ -28,7 +29,7 @@ export const errorCascade: Detector<"error-cascade"> = {
       )
       .filter((run) => run.length >= limits.min_requests)
       .map((run) => {
-        const failed = callsOf(run).filter(({ outcome }) => outcome === "error");
+        const failed = callsOf(run).filter(hasFailed);
         const tools = distinct(failed.map(({ name }) => name));
         return {
           claims: wholly(run.slice(1)),

@@ -18,10 +18,12 @@ function repeatsIn(context: readonly Step[], leastBytes: number): Suspicion[] {
   /** After an edit, or a refused one, the model cannot know that what it read is unchanged. */
   const mustReread = new Set<string | null>();
   for (let at = 0; at < context.length; at++) {
-    for (const call of (context[at] as Step).calls) {
+    const { calls } = context[at] as Step;
+    for (let next = 0; next < calls.length; next++) {
+      const call = calls[next] as Call;
       if (call.kind === "edit" && call.path !== null) mustReread.add(call.path);
       if (!isLook(call) || call.outcome !== "ok") continue;
-      const isForced = mustReread.delete(call.path);
+      const isForced = mustReread.size > 0 && mustReread.delete(call.path);
       if (call.result === null || call.bytes < leastBytes) continue;
       // Two files may hold the same text, which cannot be known without reading both.
       const content = `${call.result} ${call.path ?? call.input}`;

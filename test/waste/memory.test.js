@@ -1,0 +1,109 @@
+// What was found in a session is remembered. Nothing that a finding depends on may change unseen.
+import { existsSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import Database from "better-sqlite3";
+import { expect, test } from "vitest";
+import { writeFile } from "../support/machine.js";
+import { bytesIn, clockAt, machineAt, userConfig } from "../support/observe.js";
+import { haikuLog, NOW } from "../support/spending.js";
+import { DIME, debug, found, machineWith, rebuild, times } from "./support.js";
+
+const cacheOf = (machine) => join(machine.dataDir, "waste-cache.db");
+const change = (file, sql) => new Database(file).exec(sql).close();
+const REBUILT = [["a", "context-rebuild", 0.115]];
+
+test("a session that has not changed is not read again, and gives the same findings", () => {
+  const machine = machineWith({ a: rebuild, b: debug });
+  const first = machine.json(["waste"]);
+  expect(first.findings).toHaveLength(2);
+  change(join(machine.dataDir, "ledger.db"), "DELETE FROM tools");
+  expect(machine.json(["waste"])).toEqual(first);
+  if (process.platform !== "win32") expect(statSync(cacheOf(machine)).mode & 0o777).toBe(0o600);
+  rmSync(cacheOf(machine));
+  expect(found(machine)).toEqual(REBUILT);
+});
+
+test("a session that grows is examined again, even if only by a call's result", () => {
+  const machine = machineAt(NOW);
+  const log = haikuLog({ session: "a", start: "2026-09-01T10:00:00Z" }).prompt("Make the tests pass");
+  times(3, () => log.bash("npm test", "not found", { failed: true, ...DIME }));
+  const lastResult = log.records.pop();
+  log.save(machine.home);
+  expect(found(machine)).toEqual([]);
+  log.records.push(lastResult);
+  log.save(machine.home);
+  expect(found(machine)).toEqual([["a", "error-cascade", 0.2]]);
+});
+
+test("other rates, a discount and other thresholds are all seen", () => {
+  const machine = machineWith({ a: rebuild });
+  expect(found(machine)).toEqual(REBUILT);
+  const rates = '[models."claude-haiku-4-5"]\ninput = 2\ncache_read = 0.2\ncache_write = 3\noutput = 5\n';
+  // 100,000 tokens at $3 in place of $0.20 a million.
+  const file = writeFile(join(machine.root, "rates.toml"), rates);
+  expect(found(machine, "--rates", file)).toEqual([["a", "context-rebuild", 0.28]]);
+  expect(found(machine)).toEqual(REBUILT);
+  userConfig(machine, "[rates]\ndiscount = 0.2\n");
+  expect(found(machine)).toEqual([["a", "context-rebuild", 0.092]]);
+  userConfig(machine, "[waste.context-rebuild]\nidle_minutes = 45\n");
+  expect(found(machine)).toEqual([]);
+});
+
+test("a remembered session is abandoned as the days pass, and no longer once its file is committed", () => {
+  const machine = machineAt("2026-09-02T10:00:00Z");
+  const repo = machine.repository("shop");
+  repo.commit("Start", { "lost.js": "a\n" }, "2026-08-01T10:00:00Z");
+  const work = (log) => times(12, (index) => (index ? log : log.prompt("Go")).edit("lost.js", "a", `b${index}`, DIME));
+  machineWith({ lost: work }, { cwd: repo.path }, machine);
+  const idleDaysAt = (time) =>
+    machine.json(["waste"], { env: clockAt(time) }).findings.map(({ evidence }) => evidence.idleDays);
+  expect(idleDaysAt("2026-09-02T12:00:00Z")).toEqual([]);
+  expect(idleDaysAt("2026-09-06T12:00:00Z")).toEqual([5]);
+  expect(idleDaysAt("2026-09-07T12:00:00Z")).toEqual([6]);
+  repo.commit("Fetched late", { "lost.js": "b\n" }, "2026-09-01T18:00:00Z");
+  expect(idleDaysAt("2026-09-07T12:00:00Z")).toEqual([]);
+});
+
+test("a new ledger's sessions are not taken for the old one's", () => {
+  const machine = machineWith({ a: rebuild });
+  expect(found(machine)).toEqual(REBUILT);
+  for (const name of ["ledger.db", "ledger.db.in-use"]) rmSync(join(machine.dataDir, name));
+  machineWith({ a: debug }, {}, machine);
+  expect(found(machine)).toEqual([["a", "debugging-loop", 0.4]]);
+});
+
+test("purge leaves nothing of a session in the file, and what is left of one is examined again", () => {
+  const machine = machineWith({ a: (log) => debug(rebuild(log, "2026-08-31T23:50:00Z", "2026-09-01T00:20:00Z")) });
+  expect(found(machine)).toHaveLength(2);
+  const kept = readFileSync(cacheOf(machine));
+  machine.json(["purge", "--until", "2026-08-31", "--yes"]);
+  expect(existsSync(cacheOf(machine))).toBe(false);
+  // As if a report that was under way had saved it.
+  writeFileSync(cacheOf(machine), kept);
+  expect(found(machine)).toEqual([["a", "debugging-loop", 0.4]]);
+  machine.json(["purge", "--since", "2026-09-01", "--yes"]);
+  expect(bytesIn(machine.dataDir)).not.toContain("cart.js");
+});
+
+test.each([
+  ["holds a wrong amount", (file) => change(file, "UPDATE examinations SET json = replace(json, '\"115', '\"915')")],
+  ["is no database", (file) => writeFileSync(file, "x".repeat(5000))],
+  ["is cut short", (file) => writeFileSync(file, readFileSync(file).subarray(0, 5000))],
+  ["has another shape", (file) => change(file, "ALTER TABLE examinations DROP COLUMN json")],
+  ["is a folder", (file) => rmSync(file) ?? mkdirSync(file)],
+])("findings are right, with no complaint, when the file %s", (_, spoil) => {
+  const machine = machineWith({ a: rebuild });
+  const first = machine.run(["waste", "--json"]);
+  const before = readFileSync(cacheOf(machine), "latin1");
+  spoil(cacheOf(machine));
+  expect(before).toContain('"115');
+  times(2, () => expect(machine.run(["waste", "--json"])).toEqual(first));
+});
+
+test("a report does not wait for another that holds the file", () => {
+  const machine = machineWith({ a: rebuild });
+  expect(found(machine)).toEqual(REBUILT);
+  const other = new Database(cacheOf(machine)).exec("BEGIN EXCLUSIVE");
+  expect(found(machine)).toEqual(REBUILT);
+  other.close();
+});
