@@ -18,6 +18,11 @@ export interface Scope {
   readonly branch: string | null;
 }
 
+/** The same thread in another place. A spread would give each scope a layout of its own, which slows every reader. */
+export function scopeAt({ session, thread }: Scope, cwd: string | null, branch: string | null): Scope {
+  return { session, thread, cwd, branch };
+}
+
 interface BaseEvent {
   /** The same in every copy of the event, on any machine. */
   readonly key: Fingerprint;

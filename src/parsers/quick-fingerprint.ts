@@ -6,7 +6,7 @@ import type { Fingerprint } from "../core/events.js";
 const SCRATCH_BYTES = 64 * 1024;
 const BLOCK_BYTES = 16;
 /** Up to here a loop copies sooner than a call into Node returns. */
-const SHORT_PART = 48;
+const SHORT_PART = 20;
 const [C1, C2, C3, C4] = [0x239b961b, 0xab0e9789 | 0, 0x38b34ae5, 0xa1e38b93 | 0];
 
 /** What `write(text, offset, "latin1")` calls once it has checked its arguments. */

@@ -1,4 +1,4 @@
-import type { EventTime, Scope } from "../../core/events.js";
+import { type EventTime, type Scope, scopeAt } from "../../core/events.js";
 import { type JsonObject, text } from "../jsonl/fields.js";
 import type { Line } from "./line.js";
 import type { TranscriptFile } from "./transcript-file.js";
@@ -59,7 +59,12 @@ export class Scopes {
   /** For a main-thread line that has no place of its own. */
   latest(): Scope {
     const scope = this.logged && this.correct(this.logged);
-    return { session: this.file.session, cwd: null, branch: null, ...scope, thread: null };
+    return {
+      session: scope?.session ?? this.file.session,
+      thread: null,
+      cwd: scope?.cwd ?? null,
+      branch: scope?.branch ?? null,
+    };
   }
 
   /** The command whose result is the latest line showed that its folder is on this branch. */
@@ -111,7 +116,7 @@ export class Scopes {
       return logged;
     }
     if (!this.corrected && !areNested(logged.cwd, correction.cwd)) return logged;
-    this.corrected ??= { ...logged, branch: correction.actual };
+    this.corrected ??= scopeAt(logged, logged.cwd, correction.actual);
     return this.corrected;
   }
 }

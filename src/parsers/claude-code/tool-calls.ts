@@ -104,7 +104,7 @@ export class ToolCalls {
     }
     if (result.agentId !== null && input.kind === "agent") {
       const parent = scope.thread ?? scope.session;
-      const spawned = { ...scope, thread: result.agentId };
+      const spawned = { session: scope.session, thread: result.agentId, cwd: scope.cwd, branch: scope.branch };
       this.found.push({ kind: "thread", scope: spawned, parent, agent: input.agentType ?? null });
     }
     if (input.intent || result.git) this.readShellRun(call, result, output);

@@ -1,5 +1,5 @@
 import type { DiagnosticCode } from "../../core/diagnostics.js";
-import type { EventTime, Fingerprint, Scope } from "../../core/events.js";
+import { type EventTime, type Fingerprint, type Scope, scopeAt } from "../../core/events.js";
 import { fingerprint } from "../../core/fingerprint.js";
 import { isSameCheckout } from "../shell/evidence.js";
 import type { Parsed } from "../source.js";
@@ -92,7 +92,7 @@ export class Thread {
     const { scope, checkout } = this.state;
     if (cwd === null || cwd === scope.cwd) return;
     const branch = checkout.folder === null || isSameCheckout(checkout.folder, cwd) ? checkout.branch : null;
-    this.state.scope = { ...scope, cwd, branch };
+    this.state.scope = scopeAt(scope, cwd, branch);
   }
 
   /** A slow command can report a branch that a later one has already left. */
@@ -100,7 +100,7 @@ export class Thread {
     const { scope, checkout } = this.state;
     if (at !== null && checkout.at !== null && at < checkout.at) return;
     this.state.checkout = { branch, folder: scope.cwd, at };
-    if (branch !== scope.branch) this.state.scope = { ...scope, branch };
+    if (branch !== scope.branch) this.state.scope = scopeAt(scope, scope.cwd, branch);
   }
 
   /** The fields that every activity on this line shares. */

@@ -8,6 +8,7 @@ import type {
   ToolEvent,
   ToolOutcome,
 } from "../../core/events.js";
+import { scopeAt } from "../../core/events.js";
 import { fingerprint, subjectFingerprint } from "../../core/fingerprint.js";
 import { decoded } from "../jsonl/fields.js";
 import { isBranchName, type ShellIntent } from "./intent.js";
@@ -51,18 +52,15 @@ export function shellEvidence(intent: ShellIntent, run: ShellRun): ShellEvidence
   const scopeIn = (cwd: string | null): Scope => {
     const { scope } = run;
     const known = isSameCheckout(scope.cwd, cwd) ? scope.branch : null;
-    return {
-      ...scope,
-      cwd: cwd ?? scope.cwd,
-      branch: cwd === intent.branchFolder && shown !== undefined ? shown : known,
-    };
+    return scopeAt(scope, cwd ?? scope.cwd, cwd === intent.branchFolder && shown !== undefined ? shown : known);
   };
   const written = run.outcome === "ok" && intent.written.length > 0 ? [...new Set(intent.written)] : [];
-  const events = written
-    .map<ActivityEvent>((path, index) => fileWritten(path, index, run))
-    .concat(commitsMade(intent, output, run, scopeIn), pullRequestsSeen(intent, output, run, scopeIn));
+  const events: ActivityEvent[] = [];
+  for (const path of written) events.push(fileWritten(path, events.length, run));
+  if (intent.commits.length > 0) events.push(...commitsMade(intent, output, run, scopeIn));
+  if (intent.pullRequests.length > 0) events.push(...pullRequestsSeen(intent, output, run, scopeIn));
   const here = shown !== undefined && isSameCheckout(run.scope.cwd, intent.branchFolder ?? null);
-  return here ? { events, branch: shown } : { events };
+  return { events, branch: here ? shown : undefined };
 }
 
 export function isSameCheckout(home: string | null, folder: string | null): boolean {
@@ -87,7 +85,6 @@ function branchShown(intent: ShellIntent, output: string, outcome: ToolOutcome):
 type ScopeIn = (cwd: string | null) => Scope;
 
 function commitsMade({ commits }: ShellIntent, output: string, run: ShellRun, scopeIn: ScopeIn): CommitEvent[] {
-  if (commits.length === 0) return [];
   const { turn, time, copy, startedAt } = run;
   const waiting = [...commits];
   const events: CommitEvent[] = [];
@@ -99,7 +96,7 @@ function commitsMade({ commits }: ShellIntent, output: string, run: ShellRun, sc
     if (!made) continue;
     const branch = name === "detached HEAD" ? null : decoded(name);
     const key = fingerprint("commit", sha.slice(0, 7), print);
-    const scope = { ...scopeIn(made.cwd), branch };
+    const scope = scopeAt(run.scope, made.cwd ?? run.scope.cwd, branch);
     events.push({
       kind: "commit",
       key,
@@ -141,7 +138,6 @@ function commitsMade({ commits }: ShellIntent, output: string, run: ShellRun, sc
 }
 
 function pullRequestsSeen(intent: ShellIntent, output: string, run: ShellRun, scopeIn: ScopeIn): PullRequestEvent[] {
-  if (intent.pullRequests.length === 0) return [];
   const { turn, time, copy } = run;
   const urls = matchesOf(PULL_REQUEST_URL, output);
   return intent.pullRequests.flatMap(({ cwd, action, head, ...named }) => {

@@ -32,7 +32,7 @@ export interface PullRequestIntent {
 }
 
 const WORTH_READING =
-  /\bgit\b.*\b(?:commit|cherry-pick|revert|checkout|switch|status|branch|rev-parse|mv|rm|apply)\b|\b(?:gh pr|glab mr|rm|mv|cp|touch|tee|perl|gofmt|goimports|prettier|eslint|biome|ruff|patch|go (?:get|mod)|(?:p?npm|yarn|bun|cargo|uv|poetry) (?:i|install|add|remove|uninstall|up\w*|lock|version)|python[\d.]*)(?: |$)|sed .*-[a-z-]{0,20}i|writeFile|(?<![\d=-])>(?!&| ?\/dev\/)/;
+  /\bgit\b.*\b(?:commit|cherry-pick|revert|checkout|switch|status|branch|rev-parse|mv|rm|apply)\b|\b(?:gh pr|glab mr|rm|mv|cp|touch|tee|perl|gofmt|goimports|prettier|eslint|biome|ruff|patch|go (?:get|mod)|(?:p?npm|yarn|bun|cargo|uv|poetry) (?:i|install|add|remove|uninstall|up\w*|lock|version)|python[\d.]*)(?: |$)|sed (?:.*[\s'"])?-[\w-]{0,20}i|writeFile|(?<![\d=-])>(?![&=]| ?\/dev\/)/;
 const MAX_SCRIPT_CHARACTERS = 1_000_000;
 const MAX_STEPS = 50;
 const BRANCH_NAME = /^[^\s\0~^:?*[\\-][^\s\0~^:?*[\\]{0,199}$/;
@@ -45,7 +45,14 @@ const PULL_REQUEST_ACTIONS = new Map<string | undefined, PullRequestIntent["acti
 /** Null for a command that neither changes files nor says anything about git. `script` is as read. */
 export function readCommand(script: string, cwd: string | null): ShellIntent | null {
   if (script.length > MAX_SCRIPT_CHARACTERS || !WORTH_READING.test(script.slice(0, 8192))) return null;
-  const intent: ShellIntent = { commits: [], pullRequests: [], written: [] };
+  const intent: ShellIntent = {
+    commits: [],
+    pullRequests: [],
+    written: [],
+    branchFolder: undefined,
+    switchesTo: undefined,
+    printsBranch: undefined,
+  };
   const programs = programsOf(script, cwd);
   for (const program of programs) {
     if (program.name === "git") readGit(program, programs, intent);
@@ -89,7 +96,7 @@ function readGit(program: Program, programs: readonly Program[], intent: ShellIn
     const name = optionValue(args, "-b", "-B", "-c", "-C", "--create") ?? (plain ? args.find(isBranchName) : null);
     intent.branchFolder = cwd;
     if (name && isBranchName(name)) intent.switchesTo = decoded(name);
-    else if (!args.includes("--")) delete intent.switchesTo;
+    else if (!args.includes("--")) intent.switchesTo = undefined;
   } else if (verb === "status") intent.branchFolder = cwd;
   else if (verb === "mv" || verb === "rm") intent.written.push(...writtenFiles({ ...program, name: verb, args, cwd }));
   else if (programs.length === 1 && /^(?:--show-current|--abbrev-ref HEAD)$/.test(args.join(" "))) {

@@ -60,6 +60,18 @@ export interface Step {
   readonly action: Action;
 }
 
+/** Every action is made here, so that all have one layout. */
+export function actionOf(
+  name: string,
+  toolKind: ToolKind,
+  path: string | null,
+  input: Fingerprint | null,
+  edits?: Edit[],
+  ending?: Ending,
+): Action {
+  return { name, toolKind, path, input, edits, ending };
+}
+
 export function endingOf(kind: ToolKind, outcome: ToolOutcome, output: string, durationMs: number | null): Ending {
   const size = output.length;
   // `rg` and `grep` exit with 1 when nothing matches.

@@ -92,7 +92,8 @@ export class Calls {
       this.addStep(script, key, plan, report);
       return;
     }
-    const lone = { ...this.newCall("", plan, key), request: null };
+    const lone = this.newCall("", plan, key);
+    lone.request = null;
     this.emitEvidence(lone, key, plan.intents, plan.action.ending?.outcome, report.output);
     if (mayStandAlone) this.close(lone);
   }
@@ -139,7 +140,11 @@ export class Calls {
     const { scope, turn } = this.thread.state;
     const request = this.state.unclaimed ?? undefined;
     const { action, intents, polls, commands } = plan;
-    return { id, key, scope, turn, time: this.thread.time, request, resultBytes: 0, action, intents, polls, commands };
+    // biome-ignore format: every field is named, so that all calls have one layout
+    return {
+      id, key, scope, turn, time: this.thread.time, request, resultBytes: 0, action, intents, polls, commands,
+      answered: undefined, processes: undefined, committed: undefined, steps: undefined, stepCount: undefined,
+    };
   }
 
   private keyOf(id: string, detail: string | null): Fingerprint {

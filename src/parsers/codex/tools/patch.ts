@@ -34,12 +34,16 @@ export function editsInPatch(patch: string, cwd: string | null): Edit[] {
 export function editsInChanges(changes: unknown, cwd: string | null): Edit[] {
   return Object.entries(object(changes)).flatMap(([name, value]) => {
     const change = object(value);
-    const edit = { path: resolveLogPath(cwd, text(name) ?? ""), added: 0, removed: 0 };
-    if (change.type === "add") return { ...edit, added: countLines(bytes(change.content)) };
-    if (change.type === "delete") return { ...edit, removed: countLines(bytes(change.content)) };
-    const lines = linesInDiff(bytes(change.unified_diff));
+    const path = resolveLogPath(cwd, text(name) ?? "");
+    if (change.type === "add") return { path, added: countLines(bytes(change.content)), removed: 0 };
+    if (change.type === "delete") return { path, added: 0, removed: countLines(bytes(change.content)) };
+    const { added, removed } = linesInDiff(bytes(change.unified_diff));
     const target = text(change.move_path);
-    return target === null ? { ...edit, ...lines } : [edit, { path: resolveLogPath(cwd, target), ...lines }];
+    if (target === null) return { path, added, removed };
+    return [
+      { path, added: 0, removed: 0 },
+      { path: resolveLogPath(cwd, target), added, removed },
+    ];
   });
 }
 

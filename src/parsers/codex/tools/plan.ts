@@ -4,7 +4,7 @@ import { parseRecord } from "../../jsonl/records.js";
 import { quickFingerprint } from "../../quick-fingerprint.js";
 import { readCommand } from "../../shell/evidence.js";
 import { resolveLogPath } from "../../tool-text.js";
-import type { Action, Plan } from "./call.js";
+import { type Action, actionOf, type Plan } from "./call.js";
 import { commandsIn, patchIn, polledIn } from "./code-script.js";
 import { folderOf, purposeOfScript, scriptOf } from "./command.js";
 import { editsInPatch, PATCH_START } from "./patch.js";
@@ -41,7 +41,7 @@ export function planOf(call: JsonObject, cwd: string | null): Plan {
   const toolKind = KINDS.get(name) ?? "other";
   const file = toolKind === "read" ? text(args().path ?? args().file_path) : null;
   const input = quickFingerprint(name, raw || JSON.stringify(args()));
-  const action = { name, toolKind, path: file === null ? null : resolveLogPath(cwd, file), input };
+  const action = actionOf(name, toolKind, file === null ? null : resolveLogPath(cwd, file), input);
   const polls = name === "write_stdin" ? processId(args().session_id) : null;
   return polls === null ? { action } : { action, polls };
 }
@@ -52,7 +52,7 @@ export function commandPlan(name: string, script: string, cwd: string | null): P
   const { toolKind, path } = purposeOfScript(script, cwd);
   const action = patch
     ? patchAction(script, folderOf(patch[1] ?? patch[2] ?? patch[3], cwd))
-    : { name, toolKind, path, input: quickFingerprint("command", cwd ?? "", script) };
+    : actionOf(name, toolKind, path, quickFingerprint("command", cwd ?? "", script));
   const intent = action.toolKind === "read" || action.toolKind === "search" ? null : readCommand(script, cwd);
   return intent ? { action, intents: [intent] } : { action };
 }
@@ -69,7 +69,7 @@ function nameOf(call: JsonObject): string {
 
 function patchAction(patch: string, cwd: string | null): Action {
   const input = quickFingerprint("patch", patch);
-  return { name: "apply_patch", toolKind: "edit", path: null, input, edits: editsInPatch(patch, cwd) };
+  return actionOf("apply_patch", "edit", null, input, editsInPatch(patch, cwd));
 }
 
 /** Stands for the script until Codex reports what it did. Some versions never do. */
@@ -82,6 +82,6 @@ function scriptPlan(code: string, cwd: string | null): Plan {
   const patch = plans.length === 0 ? patchIn(code) : null;
   const sole = plans.length === 1 ? plans[0]?.action : patch === null ? undefined : patchAction(patch, cwd);
   const toolKind = code.includes("exec_command(") ? "shell" : "other";
-  const action = sole ?? { name: "exec", toolKind, path: null, input: quickFingerprint("exec", code) };
+  const action = sole ?? actionOf("exec", toolKind, null, quickFingerprint("exec", code));
   return { action, commands, intents: intents.length > 0 ? intents : undefined, polls: polledIn(code) ?? undefined };
 }

@@ -1,7 +1,7 @@
 import type { ToolOutcome } from "../../../core/events.js";
 import { bytes, count, isObject, type JsonObject, object, text } from "../../jsonl/fields.js";
 import { quickFingerprint } from "../../quick-fingerprint.js";
-import { type Action, endingOf, type Plan } from "./call.js";
+import { type Action, actionOf, endingOf, type Plan } from "./call.js";
 import { folderOf, purposeOfParsed, scriptOf } from "./command.js";
 import { editsInChanges } from "./patch.js";
 import { commandPlan, processId } from "./plan.js";
@@ -35,7 +35,7 @@ export function commandReport(item: JsonObject, turnCwd: string | null): Report 
       const outcome = item.status === "declined" || exit === "unknown" ? outcomeOfStatus(item.status) : exit;
       const ending = endingOf(toolKind, outcome, output, durationOf(item.duration));
       const { name, input, edits } = action;
-      return { action: { name, toolKind, path: looked?.path ?? action.path, input, edits, ending }, intents };
+      return { action: actionOf(name, toolKind, looked?.path ?? action.path, input, edits, ending), intents };
     },
   };
 }
@@ -46,14 +46,9 @@ export function patchReport(item: JsonObject, cwd: string | null): Report {
   const output = outcome === "ok" ? "" : bytes(item.stderr) || bytes(item.stdout);
   return simpleReport(item, (known) => {
     const edits = editsInChanges(item.changes, cwd);
-    return {
-      name: "apply_patch",
-      toolKind: "edit",
-      path: null,
-      input: known?.input ?? quickFingerprint("patch", JSON.stringify(item.changes ?? null)),
-      edits: edits.length > 0 ? edits : known?.edits,
-      ending: endingOf("edit", outcome, output, null),
-    };
+    const input = known?.input ?? quickFingerprint("patch", JSON.stringify(item.changes ?? null));
+    const ending = endingOf("edit", outcome, output, null);
+    return actionOf("apply_patch", "edit", null, input, edits.length > 0 ? edits : known?.edits, ending);
   });
 }
 
@@ -63,18 +58,19 @@ export function mcpReport(item: JsonObject): Report {
   const failed = item.status === "failed" || result.Err !== undefined || object(result.Ok ?? result).isError === true;
   const error = failed ? JSON.stringify(item.error ?? result) : "";
   const name = `mcp__${text(server) ?? ""}__${text(tool) ?? ""}`;
-  return simpleReport(item, (known) => ({
-    ...(known ?? { name, toolKind: "other", path: null, input: quickFingerprint(name, JSON.stringify(args ?? null)) }),
-    ending: endingOf("other", failed ? "error" : "ok", error, durationOf(item.duration)),
-  }));
+  return simpleReport(item, (known) => {
+    const asked = known ?? actionOf(name, "other", null, quickFingerprint(name, JSON.stringify(args ?? null)));
+    const ending = endingOf("other", failed ? "error" : "ok", error, durationOf(item.duration));
+    return actionOf(asked.name, asked.toolKind, asked.path, asked.input, asked.edits, ending);
+  });
 }
 
-function simpleReport(item: JsonObject, actionOf: (known: Action | undefined) => Action): Report {
+function simpleReport(item: JsonObject, completed: (known: Action | undefined) => Action): Report {
   return {
     id: text(item.call_id ?? item.id),
     process: null,
     output: "",
-    complete: (known) => ({ action: actionOf(known?.action) }),
+    complete: (known) => ({ action: completed(known?.action) }),
   };
 }
 

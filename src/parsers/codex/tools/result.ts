@@ -40,12 +40,16 @@ export function readResult(line: JsonObject, call: Call): Result {
   const framed = runs ? (processResult(plain) ?? shellResult(plain)) : null;
   if (framed) return framed;
   const sample = shown.slice(0, MESSAGE_SAMPLE);
-  if (CANCELLED.test(sample)) return { ...plain, outcome: "cancelled" };
-  if (REJECTED.test(sample)) return { ...plain, outcome: "rejected" };
-  if (FAILED.test(sample) || object(line.output).success === false) return { ...plain, outcome: "error" };
+  if (CANCELLED.test(sample)) return endedAs(plain, "cancelled");
+  if (REJECTED.test(sample)) return endedAs(plain, "rejected");
+  if (FAILED.test(sample) || object(line.output).success === false) return endedAs(plain, "error");
   // Lines are counted only on proof that the patch was applied.
-  if (call.action.edits) return shown.includes("Success.") ? plain : { ...plain, outcome: "unknown" };
-  return call.action.toolKind === "shell" ? { ...plain, outcome: "unknown" } : plain;
+  if (call.action.edits) return shown.includes("Success.") ? plain : endedAs(plain, "unknown");
+  return call.action.toolKind === "shell" ? endedAs(plain, "unknown") : plain;
+}
+
+function endedAs({ output, durationMs, fromProcess, processes, size }: Result, outcome: ToolOutcome): Result {
+  return { outcome, output, durationMs, fromProcess, processes, size };
 }
 
 export function outcomeOfExit(code: unknown): ToolOutcome {
@@ -79,7 +83,8 @@ function shellResult(plain: Result): Result | null {
   if (!parsed) return null;
   const { exit_code, duration_seconds } = object(parsed.metadata);
   const durationMs = milliseconds(duration_seconds);
-  return { ...plain, outcome: outcomeOfExit(exit_code), output: bytes(parsed.output), durationMs };
+  const { fromProcess, processes, size } = plain;
+  return { outcome: outcomeOfExit(exit_code), output: bytes(parsed.output), durationMs, fromProcess, processes, size };
 }
 
 /** A script completes even when its commands fail. Their exit codes show only if it printed them. */
@@ -97,14 +102,22 @@ function scriptResult(parts: readonly string[], plain: Result, call: Call): Resu
     outcomes.add(outcomeOfExit(run.exit_code));
     return bytes(run.output);
   });
-  const result = { ...plain, output: outputs.join("\n"), fromProcess: !first.startsWith("Script failed"), processes };
-  if (first.startsWith("Script failed")) {
+  const fromProcess = !first.startsWith("Script failed");
+  const result: Result = {
+    outcome: "ok",
+    output: outputs.join("\n"),
+    durationMs: null,
+    fromProcess,
+    processes,
+    size: plain.size,
+  };
+  if (!fromProcess) {
     const refused = /\brejected (?:by|due to)\b/.test(result.output.slice(-MESSAGE_SAMPLE));
-    return { ...result, outcome: refused ? "rejected" : "error" };
+    return endedAs(result, refused ? "rejected" : "error");
   }
-  if (!first.startsWith("Script completed") || outcomes.has("unknown")) return { ...result, outcome: "unknown" };
-  if (outcomes.size > 0) return { ...result, outcome: outcomes.has("error") ? "error" : "ok" };
-  return call.action.toolKind === "other" && call.polls === undefined ? result : { ...result, outcome: "unknown" };
+  if (!first.startsWith("Script completed") || outcomes.has("unknown")) return endedAs(result, "unknown");
+  if (outcomes.size > 0) return endedAs(result, outcomes.has("error") ? "error" : "ok");
+  return call.action.toolKind === "other" && call.polls === undefined ? result : endedAs(result, "unknown");
 }
 
 function milliseconds(seconds: unknown): number | null {
