@@ -3,7 +3,29 @@ import type { Scope } from "../../core/events.js";
 import type { Ledger } from "../ledger.js";
 import type { Cell } from "./packed-rows.js";
 
-const SERVICE = "provider, model, speed, region, model_grade, tier_grade, pooled, stated_basis, user, tags";
+type Kind = ReturnType<typeof kindOf>;
+
+function kindOf(table: string, columns: string) {
+  const values = placeholders(columns.split(",").length);
+  return {
+    table,
+    find: `SELECT id FROM ${table} WHERE (${columns}) IS (${values})`,
+    insert: `INSERT INTO ${table} (${columns}) VALUES (${values})`,
+  };
+}
+
+const THREAD = kindOf("threads", "source, logged_session, name");
+const NEW_THREAD = kindOf("threads", "source, logged_session, name, session");
+const PLACE = kindOf("places", "cwd");
+const NEW_PLACE = kindOf("places", "cwd, project, top");
+const SCOPE = kindOf("scopes", "log, thread, place, branch");
+const PULLED_SCOPE = kindOf("scopes", "log, thread, place, branch, links");
+const LINKS = kindOf("pulled_links", "links");
+const NAME = kindOf("names", "name");
+const SERVICE = kindOf(
+  "services",
+  "provider, model, speed, region, model_grade, tier_grade, pooled, stated_basis, user, tags",
+);
 
 /** Gives ids to the things that events refer to. It lasts one transaction, so no id outlives a rollback. */
 export class Catalog {
@@ -17,57 +39,50 @@ export class Catalog {
 
   thread(source: string, { session, thread }: Scope): number {
     const values = [source, session, thread ?? ""];
-    const id = this.idOf("threads", "source, logged_session, name", values, () => {
+    const id = this.idOf(THREAD, values, () => {
       this.hasNewThreads = true;
-      return this.insert("threads", "source, logged_session, name, session", [...values, session]);
+      return this.insert(NEW_THREAD, [...values, session]);
     });
     this.threads.add(id);
     return id;
   }
 
   place(cwd: string): number {
-    const id = this.idOf("places", "cwd", [cwd], () => this.insert("places", "cwd, project, top", [cwd, cwd, cwd]));
+    const id = this.idOf(PLACE, [cwd], () => this.insert(NEW_PLACE, [cwd, cwd, cwd]));
     this.places.add(id);
     return id;
   }
 
   scope(log: number, thread: number, { cwd, branch }: Scope): number {
-    return this.idOf("scopes", "log, thread, place, branch", [
-      log,
-      thread,
-      cwd === null ? null : this.place(cwd),
-      branch,
-    ]);
+    return this.idOf(SCOPE, [log, thread, cwd === null ? null : this.place(cwd), branch]);
   }
 
   pulledScope(log: number, thread: number, place: number, branch: string | null, links: number): number {
-    return this.idOf("scopes", "log, thread, place, branch, links", [log, thread, place, branch, links]);
+    return this.idOf(PULLED_SCOPE, [log, thread, place, branch, links]);
   }
 
   links(json: string): number {
-    return this.idOf("pulled_links", "links", [json]);
+    return this.idOf(LINKS, [json]);
   }
 
   service(row: readonly Cell[]): number {
-    return this.idOf("services", SERVICE, row);
+    return this.idOf(SERVICE, row);
   }
 
-  readonly name = memoized((name: string) => this.idOf("names", "name", [name]));
+  readonly name = memoized((name: string) => this.idOf(NAME, [name]));
 
-  private idOf(table: string, columns: string, values: readonly Cell[], create?: () => number): number {
-    const key = table + JSON.stringify(values);
+  private idOf(kind: Kind, values: readonly Cell[], create?: () => number): number {
+    const key = kind.table + JSON.stringify(values);
     let id = this.known.get(key);
     if (id === undefined) {
-      const find = `SELECT id FROM ${table} WHERE (${columns}) IS (${placeholders(values.length)})`;
-      id = this.ledger.sql<number>(find).pluck().get(values) ?? create?.() ?? this.insert(table, columns, values);
+      id = this.ledger.sql<number>(kind.find).pluck().get(values) ?? create?.() ?? this.insert(kind, values);
       this.known.set(key, id);
     }
     return id;
   }
 
-  private insert(table: string, columns: string, values: readonly Cell[]): number {
-    const insert = `INSERT INTO ${table} (${columns}) VALUES (${placeholders(values.length)})`;
-    return Number(this.ledger.sql(insert).run(values).lastInsertRowid);
+  private insert(kind: Kind, values: readonly Cell[]): number {
+    return Number(this.ledger.sql(kind.insert).run(values).lastInsertRowid);
   }
 }
 

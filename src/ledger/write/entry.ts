@@ -31,7 +31,7 @@ export function enter(ledger: Ledger, host: Host | null, work: (entry: Entry) =>
 export class Entry {
   private readonly catalog: Catalog;
   private readonly events: EventWriter;
-  private pending = noPendingRows();
+  private readonly pending = noPendingRows();
   /** Threads with a new reading or a new parent, in whose families a request may now be a repeat. */
   private readonly kin = new Set<number>();
 
@@ -51,7 +51,7 @@ export class Entry {
       name: rows.names.map((name) => catalog.name(name)),
       text: rows.texts,
     };
-    for (const scope of lists.scope as number[]) this.events.touchedScopes.add(scope);
+    for (const scope of lists.scope) this.events.touchedScopes.add(scope);
     this.resolveAliases(rows);
     for (const table of TABLES) this.pending[table].add(rows[table], lists);
     if (rows.readings.length > 0) for (const thread of threads) this.kin.add(thread);
@@ -92,9 +92,10 @@ export class Entry {
   flush(): void {
     const { pending } = this;
     if (TABLES.every((table) => pending[table].count === 0)) return;
-    this.pending = noPendingRows();
     for (const table of EVENT_TABLES) this.events.write(table, pending[table]);
-    for (const key of writeReadings(this.ledger, pending.readings)) this.removeEvent(key);
+    const repeats = writeReadings(this.ledger, pending.readings);
+    for (const table of TABLES) pending[table].clear();
+    for (const key of repeats) this.removeEvent(key);
   }
 
   private resolveAliases({ keys, aliases }: Rows): void {

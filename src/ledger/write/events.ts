@@ -36,7 +36,7 @@ export class EventWriter {
 
   write(table: EventTable, pending: PendingRows): void {
     const order = pending.inKeyOrder();
-    const kept = this.anyPurged ? order.filter((row) => !this.isPurged(pending.cell(row, KEY))) : order;
+    const kept = this.anyPurged ? order.filter((row) => !this.isPurged(pending.key(row, KEY))) : order;
     const isSummed = table === "requests";
     if (isSummed) this.noteUnsummable(pending, kept.length < order.length);
     insertRows(this.ledger, table, pending, kept, (rows, inserted) => {
@@ -63,7 +63,7 @@ export class EventWriter {
   /** A scope's slices can be summed from these rows only if they will be all that it holds. */
   private noteUnsummable(requests: PendingRows, areSomeLeftOut: boolean): void {
     const scopes = new Set<number>();
-    for (let row = 0; row < requests.count; row++) scopes.add(requests.cell(row, SCOPE) as number);
+    for (let row = 0; row < requests.count; row++) scopes.add(requests.number(row, SCOPE));
     const holds = this.ledger.sql("SELECT 1 FROM requests WHERE scope = ? LIMIT 1");
     for (const scope of scopes) if (areSomeLeftOut || holds.get(scope)) this.changedScopes.add(scope);
   }

@@ -21,7 +21,7 @@ class Slice {
   add(requests: PendingRows, row: number, time: number): void {
     let prompt = 0;
     for (let at = 0; at < AMOUNTS; at++) {
-      const amount = requests.cell(row, FIRST_AMOUNT + at) as number;
+      const amount = requests.number(row, FIRST_AMOUNT + at);
       this.amounts[at] = (this.amounts[at] as number) + amount;
       if (at < REQUEST.prompt.length) prompt += amount;
     }
@@ -43,30 +43,40 @@ class Slice {
  * `toRebuild` are left out. One with an undated request, a stated cost, a latency or a status is added to it.
  */
 export function addFirstSlices(ledger: Ledger, requests: PendingRows, toRebuild: Set<number>): void {
-  const slices = new Map<string, Slice>();
+  for (const slice of slicesOf(requests, toRebuild)) {
+    const row = slice.row();
+    if (!row.every(Number.isSafeInteger)) toRebuild.add(slice.key[1]);
+    if (!toRebuild.has(slice.key[1])) ledger.sql(INSERT).run(...row);
+  }
+}
+
+function slicesOf(requests: PendingRows, toRebuild: Set<number>): Slice[] {
+  const slices: Slice[] = [];
+  const named = new Map<string, Slice>();
   let slice: Slice | undefined;
   for (let row = 0; row < requests.count; row++) {
-    const scope = requests.cell(row, REQUEST.scope) as number;
-    const time = (requests.cell(row, REQUEST.time) ?? -1) as number;
-    const extra =
-      requests.cell(row, REQUEST.statedCost) ??
-      requests.cell(row, REQUEST.latency) ??
-      requests.cell(row, REQUEST.status);
-    if (time < 0 || extra !== null) toRebuild.add(scope);
+    const scope = requests.number(row, REQUEST.scope);
+    const time = requests.number(row, REQUEST.time);
+    const isPlain =
+      time >= 0 &&
+      Number.isNaN(requests.number(row, REQUEST.statedCost)) &&
+      Number.isNaN(requests.number(row, REQUEST.latency)) &&
+      Number.isNaN(requests.number(row, REQUEST.status));
+    if (!isPlain) toRebuild.add(scope);
     if (toRebuild.has(scope)) continue;
     const hour = Math.floor(time / HOUR_MS);
-    const service = requests.cell(row, REQUEST.service) as number;
-    const grade = requests.cell(row, REQUEST.grade) as number;
+    const service = requests.number(row, REQUEST.service);
+    const grade = requests.number(row, REQUEST.grade);
     if (slice?.key[0] !== hour || slice.key[1] !== scope || slice.key[2] !== service || slice.key[3] !== grade) {
       const name = `${hour} ${scope} ${service} ${grade}`;
-      slice = slices.get(name) ?? new Slice([hour, scope, service, grade]);
-      slices.set(name, slice);
+      slice = named.get(name);
+      if (!slice) {
+        slice = new Slice([hour, scope, service, grade]);
+        named.set(name, slice);
+        slices.push(slice);
+      }
     }
     slice.add(requests, row, time);
   }
-  for (const each of slices.values()) {
-    const row = each.row();
-    if (!row.every(Number.isSafeInteger)) toRebuild.add(each.key[1]);
-    if (!toRebuild.has(each.key[1])) ledger.sql(INSERT).run(...row);
-  }
+  return slices;
 }

@@ -14,7 +14,7 @@ export function insertRows(
   ledger: Ledger,
   table: string,
   pending: PendingRows,
-  order: ArrayLike<number>,
+  order: Float64Array,
   merge: (rows: Cell[][], inserted: number) => void,
 ): void {
   const { width } = pending;

@@ -7,7 +7,10 @@ export type Cell = string | number | bigint | null;
 
 /** A plain number, or a position in one of the batch's lists. */
 export type Column = "number" | "key" | "scope" | "thread" | "service" | "name" | "text";
-export type Lists = Readonly<Record<Exclude<Column, "number">, ArrayLike<Cell>>>;
+export interface Lists extends Readonly<Record<"scope" | "thread" | "service" | "name", readonly number[]>> {
+  readonly key: BigInt64Array;
+  readonly text: readonly string[];
+}
 
 /** Cells in the order of their columns, row after row. Null is NaN. */
 export type PackedRows = Float64Array;

@@ -67,6 +67,7 @@ export function cellCount({ requests, tools, activities, readings, links }: Rows
   return requests.length + tools.length + activities.length + readings.length + links.length;
 }
 
+const OWN_COLUMNS = new Set(["kind", "key", "scope", "turn", "time", "copy"]);
 const NULL = Number.NaN;
 
 function whole(value: number | null | undefined): number {
@@ -138,10 +139,11 @@ class Encoder {
   }
 
   activity(event: Exclude<ActivityEvent, ToolEvent>): void {
-    const { kind, key: _key, scope: _scope, turn: _turn, time: _time, copy: _copy, ...detail } = event;
+    const detail: Record<string, unknown> = {};
+    for (const field in event) if (!OWN_COLUMNS.has(field)) detail[field] = event[field as keyof typeof event];
     const row = this.start(PACKERS.activities, event);
     const { cells } = PACKERS.activities;
-    cells[row] = this.text(kind);
+    cells[row] = this.text(event.kind);
     cells[row + 1] = this.text(JSON.stringify(detail));
   }
 
