@@ -119,6 +119,8 @@ export interface CommitEvent extends BaseEvent {
   readonly action: "commit" | "amend" | "cherry-pick";
   /** When the command began; `time` is when its result arrived. */
   readonly startedAt: EventTime;
+  /** Its place among the commits of one command, which share a time. The first has none. */
+  readonly position?: number;
   /** The assistant made it of the edits just before it in its turn. Its time gives no more than that order. */
   readonly automatic?: boolean;
   /** The assistant took it back, so no commit that looks like it is the same work. */

@@ -4,6 +4,17 @@ import { describe, expect, test } from "vitest";
 import { at, brief, byHand, codexDollars, prune, rewrite, TEAMMATE, touch, workshop } from "./support.js";
 
 describe("a commit that a session's command made", () => {
+  test.each([
+    ["1111111", "2222222"],
+    ["2222222", "1111111"],
+  ])("and amended at once is one commit, though neither %s nor %s is left", (first, second) => {
+    const shop = workshop();
+    const printed = `[main ${first}] Cart\n 1 file changed\n[main ${second}] Cart, with tax\n 1 file changed`;
+    const a = shop.session("a").asks("10:00").edits("cart.js", 1);
+    a.runs("git commit -am Cart && git commit --amend -m 'Cart, with tax'", 2, printed);
+    expect(shop.commits()).toEqual({ "Cart, with tax†": "$3 a:sha" });
+  });
+
   test("is found by its printed hash, and takes the turns that led up to it", () => {
     const shop = workshop();
     const a = shop.session("a").asks("09:50").replies(1).asks("10:00").edits("cart.js", 2).commits("Cart", 4);

@@ -1,4 +1,4 @@
-import type { ActivityEvent, Fingerprint, ToolEvent } from "../../core/events.js";
+import type { ActivityEvent, EventTime, Fingerprint, ToolEvent } from "../../core/events.js";
 import { keySql, TOOL_KINDS, TOOL_OUTCOMES } from "../columns.js";
 import type { Ledger } from "../ledger.js";
 import { idList, type Scopes, type StoredScope } from "./scopes.js";
@@ -32,7 +32,7 @@ export function sightings<Of extends "commit" | "pull-request">(
   scopes: Scopes,
   kind: Of,
 ): StoredActivity<Of>[] {
-  // A list for each column spares SQLite parsing the details. The index settles the order within a millisecond.
+  // A list for each column spares SQLite parsing the details.
   const lists = ledger
     .sql<string[]>(
       `SELECT json_group_array(scope), json_group_array(time), json_group_array(${keySql("turn")}),
@@ -41,11 +41,11 @@ export function sightings<Of extends "commit" | "pull-request">(
     )
     .raw()
     .get(kind) as string[];
-  type Draft = Partial<Record<"kind" | "scope" | "time" | "turn", unknown>>;
+  type Draft = { kind?: Of; scope?: StoredScope; time?: EventTime; turn?: Fingerprint | null; position?: number };
   const [ids, times, turns, drafts] = lists.map((list) => JSON.parse(list)) as [
     number[],
-    unknown[],
-    unknown[],
+    EventTime[],
+    (Fingerprint | null)[],
     Draft[],
   ];
   scopes.load(ids);
@@ -55,6 +55,7 @@ export function sightings<Of extends "commit" | "pull-request">(
     draft.time = times[row];
     draft.turn = turns[row];
   });
+  drafts.sort((a, b) => (a.time ?? 0) - (b.time ?? 0) || (a.position ?? 0) - (b.position ?? 0));
   return drafts as StoredActivity<Of>[];
 }
 

@@ -10,7 +10,7 @@ export const claudeCode: Source = {
   id: "claude-code",
   name: "Claude Code",
   variable: CONFIG_VARIABLE,
-  parserVersion: 1,
+  parserVersion: 2,
   discover: discoverTranscripts,
   async loadReader() {
     const [{ jsonLinesReader }, { createTranscriptParser }, { RECORD }] = await Promise.all([

@@ -10,7 +10,7 @@ export const codex: Source = {
   id: "codex",
   name: "Codex",
   variable: HOME_VARIABLE,
-  parserVersion: 1,
+  parserVersion: 2,
   discover: findRollouts,
   async loadReader() {
     const [{ jsonLinesReader }, { createParser }, { RECORD }] = await Promise.all([

@@ -4,7 +4,7 @@ import { findStores } from "./discover.js";
 export const cursor: Source = {
   id: "cursor",
   name: "Cursor",
-  parserVersion: 1,
+  parserVersion: 2,
   discover: findStores,
   companionsOf: (path) => (/\.(?:vsc)?db$/.test(path) ? [`${path}-wal`] : []),
   loadReader: async () => (await import("./reader.js")).readStore,

@@ -36,6 +36,7 @@ export const ACTIVITIES = {
     branch: v.nullable(text),
     action: v.picklist(["commit", "amend", "cherry-pick"]),
     startedAt: instant,
+    position: v.optional(count),
     automatic: v.optional(v.boolean()),
     undone: v.optional(v.boolean()),
   },

@@ -1,14 +1,14 @@
-import type {
-  ActivityEvent,
-  CommitEvent,
-  EventTime,
-  Fingerprint,
-  PullRequestEvent,
-  Scope,
-  ToolEvent,
-  ToolOutcome,
+import {
+  type ActivityEvent,
+  type CommitEvent,
+  type EventTime,
+  type Fingerprint,
+  type PullRequestEvent,
+  type Scope,
+  scopeAt,
+  type ToolEvent,
+  type ToolOutcome,
 } from "../../core/events.js";
-import { scopeAt } from "../../core/events.js";
 import { fingerprint, subjectFingerprint } from "../../core/fingerprint.js";
 import { decoded } from "../jsonl/fields.js";
 import { isBranchName, type ShellIntent } from "./intent.js";
@@ -88,12 +88,15 @@ function commitsMade({ commits }: ShellIntent, output: string, run: ShellRun, sc
   const { turn, time, copy, startedAt } = run;
   const waiting = [...commits];
   const events: CommitEvent[] = [];
+  let position = -1;
   for (const [, name = "", sha = "", printed = ""] of matchesOf(COMMIT_LINE, output)) {
     const subject = decoded(printed.slice(0, 1000));
     const print = subjectFingerprint(decoded(printed));
     const index = waiting.findIndex((commit) => commit.subject === print);
     const made = waiting.splice(Math.max(index, 0), 1)[0] ?? commits.at(-1);
     if (!made) continue;
+    // One cherry-pick can print several.
+    position = Math.max(position + 1, commits.indexOf(made));
     const branch = name === "detached HEAD" ? null : decoded(name);
     const key = fingerprint("commit", sha.slice(0, 7), print);
     const scope = scopeAt(run.scope, made.cwd ?? run.scope.cwd, branch);
@@ -110,12 +113,14 @@ function commitsMade({ commits }: ShellIntent, output: string, run: ShellRun, sc
       subjectFingerprint: print,
       branch,
       action: made.action,
+      position: position || undefined,
     });
   }
   const nothingToCommit = run.outcome === "error" && /^(?:nothing|no changes) (?:added )?to commit/m.test(output);
   if (run.outcome === "unknown" || nothingToCommit) return events;
   // These printed nothing. Whether they were made is for the repository to say.
-  for (const [index, { cwd, action, subject }] of waiting.entries()) {
+  for (const [index, quiet] of waiting.entries()) {
+    const { cwd, action, subject } = quiet;
     if (subject === null && run.outcome !== "ok") continue;
     const scope = scopeIn(cwd);
     const key = fingerprint("commit", run.call, subject ?? index);
@@ -132,6 +137,7 @@ function commitsMade({ commits }: ShellIntent, output: string, run: ShellRun, sc
       subjectFingerprint: subject,
       branch: scope.branch,
       action,
+      position: commits.indexOf(quiet) || undefined,
     });
   }
   return events;
