@@ -66,9 +66,7 @@ CREATE TABLE scopes (
   place INTEGER,
   branch TEXT,
   -- Only for requests pulled from another machine: where they landed.
-  links INTEGER,
-  -- Drawn again whenever its events change, so that no other state of any ledger has the same one.
-  revision INTEGER NOT NULL DEFAULT (random())
+  links INTEGER
 ) STRICT;
 CREATE INDEX pulled_scopes ON scopes (links) WHERE links NOT NULL;
 CREATE INDEX scopes_by_log ON scopes (log);
@@ -261,5 +259,11 @@ CREATE TABLE published (
 CREATE TABLE purged (key INTEGER PRIMARY KEY) STRICT;
 `;
 
+/** A revision is drawn at random whenever a scope's events change, so no other state of any ledger has the same one. */
+const REVISIONS = `
+ALTER TABLE scopes ADD COLUMN revision INTEGER NOT NULL DEFAULT 0;
+UPDATE scopes SET revision = random();
+`;
+
 /** Step n takes a ledger from version n to n + 1. A released step never changes. */
-export const MIGRATIONS: readonly string[] = [FIRST];
+export const MIGRATIONS: readonly string[] = [FIRST, REVISIONS];

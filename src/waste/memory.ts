@@ -5,7 +5,7 @@ import type { Grade } from "../core/evidence.js";
 import { fingerprint } from "../core/fingerprint.js";
 import { errorCode } from "../core/user-error.js";
 import { connect } from "../ledger/connect.js";
-import { createPrivately } from "../ledger/files.js";
+import { createPrivately, keepPrivate } from "../ledger/files.js";
 import type { Abandonment, LooseWork } from "./abandonment.js";
 import type { Saving } from "./claims.js";
 import type { Waste } from "./examine.js";
@@ -40,6 +40,7 @@ export class ExaminationMemory {
     this.attempt(() => {
       const path = join(dataDir, FILE);
       createPrivately(path);
+      keepPrivate(path);
       this.database = connect(path, { timeout: BUSY_TIMEOUT_MS });
       this.database.exec(`PRAGMA synchronous = OFF;
         CREATE TABLE IF NOT EXISTS examinations (session TEXT PRIMARY KEY, seal TEXT NOT NULL, json TEXT NOT NULL)`);
@@ -101,7 +102,7 @@ export class ExaminationMemory {
 }
 
 export function forgetExaminations(dataDir: string): void {
-  for (const name of [`${FILE}-journal`, FILE]) rmSync(join(dataDir, name), { force: true });
+  for (const name of [`${FILE}-journal`, FILE]) rmSync(join(dataDir, name), { force: true, recursive: true });
 }
 
 function packed({ request, slice, scope, time, cost, whole, grade }: Saving): PackedSaving {

@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync } from "node:fs";
+import { mkdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import Database from "better-sqlite3";
 import { expect, test } from "vitest";
@@ -28,6 +28,18 @@ test("a migration keeps the spend and a backup, and an older spendlog then leave
   const before = readFileSync(path);
   expect(machine.run([])).toMatchObject({ status: 3, stderr: expect.stringContaining("newer spendlog") });
   expect(readFileSync(path).equals(before)).toBe(true);
+});
+
+test("a ledger of version 1 keeps its spend, and each of its scopes gets a revision of its own", () => {
+  const machine = busyMachine();
+  const before = machine.json(["sessions", "--period", "all"]);
+  const path = join(machine.dataDir, "ledger.db");
+  new Database(path).exec("ALTER TABLE scopes DROP COLUMN revision; PRAGMA user_version = 1").close();
+  for (const logs of [".claude", ".codex"]) rmSync(join(machine.home, logs), { recursive: true });
+  expect(machine.json(["sessions", "--period", "all"])).toEqual(before);
+  const database = new Database(path);
+  expect(database.prepare("SELECT count(DISTINCT revision) FROM scopes").pluck().get()).toBe(5);
+  database.close();
 });
 
 test("a migration that fails changes nothing", () => {

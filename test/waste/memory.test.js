@@ -1,5 +1,5 @@
 // What was found in a session is remembered. Nothing that a finding depends on may change unseen.
-import { existsSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, existsSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import Database from "better-sqlite3";
 import { expect, test } from "vitest";
@@ -18,9 +18,26 @@ test("a session that has not changed is not read again, and gives the same findi
   expect(first.findings).toHaveLength(2);
   change(join(machine.dataDir, "ledger.db"), "DELETE FROM tools");
   expect(machine.json(["waste"])).toEqual(first);
-  if (process.platform !== "win32") expect(statSync(cacheOf(machine)).mode & 0o777).toBe(0o600);
   rmSync(cacheOf(machine));
   expect(found(machine)).toEqual(REBUILT);
+});
+
+test.skipIf(process.platform === "win32")("only its owner can read the file, also after it was copied", () => {
+  const machine = machineWith({ a: rebuild });
+  const modeAfterRun = () => found(machine) && statSync(cacheOf(machine)).mode & 0o777;
+  expect(modeAfterRun()).toBe(0o600);
+  chmodSync(cacheOf(machine), 0o644);
+  expect(modeAfterRun()).toBe(0o600);
+});
+
+test("a repair that loses a session's calls loses their finding too", () => {
+  const machine = machineWith({ a: debug });
+  expect(found(machine)).toHaveLength(1);
+  rmSync(join(machine.home, ".claude"), { recursive: true });
+  const ledger = join(machine.dataDir, "ledger.db");
+  change(ledger, "DELETE FROM tools");
+  writeFileSync(ledger, readFileSync(ledger).fill(0, 0, 16));
+  expect(machine.json(["waste"])).toMatchObject({ findings: [], totals: { requests: 7 } });
 });
 
 test("a session that grows is examined again, even if only by a call's result", () => {

@@ -12,7 +12,7 @@ export interface Watch {
 
 /**
  * Has a second thread look at the logs' sizes and times, from the last backwards, while `plan` lists the folders
- * and looks from the first. Nothing waits for that thread: what it has not reached, `plan` looks at.
+ * and looks from the first. `plan` never waits for that thread: what it has not reached, `plan` looks at itself.
  */
 export function withLookout<Plan>(
   ledger: Ledger,
