@@ -63,6 +63,18 @@ export function periodHelp(fallback?: string): string {
 
 export const allowNetwork = () => new Option("--allow-network", "also ask the GitHub CLI (uses the network)");
 
+const TABLE_ROWS = 20;
+
+export const rowLimit = () =>
+  new Option("--limit <count>", `how many; 0 for all (default: ${TABLE_ROWS} in a table, else all)`).argParser(
+    wholeNumber,
+  );
+
+/** 0 is no limit. */
+export function rowsWanted(limit: number | undefined, format: string): number {
+  return limit ?? (format === "table" ? TABLE_ROWS : 0);
+}
+
 export function commonFlags(): Option[] {
   return [
     new Option("--period <period>", periodHelp("30d")),

@@ -115,15 +115,15 @@ export const whatif: ReportFunction<Whatif, { tier?: string; noCache?: boolean }
   },
 );
 
-export const commits: ReportFunction<Commits, { allProjects?: boolean }> = reportFunction(
-  { allProjects: flag },
+export const commits: ReportFunction<Commits, { allProjects?: boolean; limit?: number }> = reportFunction(
+  { allProjects: flag, limit: whole },
   async (books, query, choice) => (await lists()).commits(books, query, choice),
 );
 
-export const prs: ReportFunction<Pulls, { allProjects?: boolean; allowNetwork?: boolean }> = reportFunction(
-  { allProjects: flag, allowNetwork: flag },
-  async (books, query, choice) => (await lists()).pulls(books, query, choice),
-);
+export const prs: ReportFunction<Pulls, { allProjects?: boolean; limit?: number; allowNetwork?: boolean }> =
+  reportFunction({ allProjects: flag, limit: whole, allowNetwork: flag }, async (books, query, choice) =>
+    (await lists()).pulls(books, query, choice),
+  );
 
 export const commit: ReportFunction<CommitReport, { rev?: string }> = reportFunction(
   { rev: text },

@@ -1,5 +1,5 @@
 import { distinct } from "../core/collections.js";
-import type { PullRequest } from "../git/landing.js";
+import type { Landing, PullRequest } from "../git/landing.js";
 import { attributionOf, spendByLanding } from "./attributed.js";
 import type { Books, Query } from "./books.js";
 import { type Report, reportOf } from "./envelope.js";
@@ -16,12 +16,14 @@ import {
 } from "./git-rows.js";
 import { timesOf } from "./sessions.js";
 import type { Spend } from "./spend.js";
-import { rowsBy, type Totals } from "./totals.js";
+import { rowsBy, type Totals, totalsOf } from "./totals.js";
 
 export interface ListChoice {
   /** Every project, even when run inside a repository. */
   readonly allProjects?: boolean;
   readonly allowNetwork?: boolean;
+  /** Only this many, newest first; 0 for all. */
+  readonly limit?: number | undefined;
 }
 
 interface GitList extends Report {
@@ -32,6 +34,8 @@ interface GitList extends Report {
 
 export interface Commits extends GitList {
   readonly commits: readonly CommitRow[];
+  /** The commits beyond the limit, so that the parts still add up. */
+  readonly others: Totals & { readonly commits: number };
 }
 
 export interface PullRow extends PullFields, Totals {
@@ -47,6 +51,8 @@ export interface PullRow extends PullFields, Totals {
 
 export interface Pulls extends GitList {
   readonly prs: readonly PullRow[];
+  /** The pull requests beyond the limit, so that the parts still add up. */
+  readonly others: Totals & { readonly prs: number };
 }
 
 async function listedSpend(books: Books, query: Query, { allProjects, allowNetwork }: ListChoice) {
@@ -63,7 +69,12 @@ async function listedSpend(books: Books, query: Query, { allProjects, allowNetwo
 export async function commits(books: Books, query: Query, choice: ListChoice): Promise<Commits> {
   const { spends, project } = await listedSpend(books, query, choice);
   const unattributed = unattributedOf(spends.filter(({ landing }) => !landing?.change));
-  return reportOf(books, query.period, spends, { project, commits: commitRows(books, spends), unattributed });
+  const all = commitRows(books, spends);
+  const shown = all.slice(0, choice.limit || undefined);
+  const hidden = new Set(all.slice(shown.length).map((row) => `${row.sha} ${row.project}`));
+  const rest = spendAmong(books, spends, hidden, ({ change }) => change?.sha);
+  const others = { commits: all.length - shown.length, ...totalsOf(rest) };
+  return reportOf(books, query.period, spends, { project, commits: shown, others, unattributed });
 }
 
 export async function pulls(books: Books, query: Query, choice: ListChoice): Promise<Pulls> {
@@ -76,14 +87,31 @@ export async function pulls(books: Books, query: Query, choice: ListChoice): Pro
     ...splitSessions(sessionLinks(group)),
   });
   const inPulls = spends.filter(({ landing }) => landing?.pull);
-  const prs = rowsBy(inPulls, ({ landing }) => landing?.pull as PullRequest, describe).sort(
+  const all = rowsBy(inPulls, ({ landing }) => landing?.pull as PullRequest, describe).sort(
     (a, b) => Date.parse(b.lastActive ?? "") - Date.parse(a.lastActive ?? "") || b.number - a.number,
   );
   const unattributed = unattributedOf(
     spends.filter(({ landing }) => !landing?.pull),
     "committed outside a pull request",
   );
-  return reportOf(books, query.period, spends, { project, prs, unattributed });
+  const shown = all.slice(0, choice.limit || undefined);
+  const hidden = new Set(all.slice(shown.length).map((row) => `${row.number} ${row.project}`));
+  const rest = spendAmong(books, spends, hidden, ({ pull }) => pull?.number);
+  const others = { prs: all.length - shown.length, ...totalsOf(rest) };
+  return reportOf(books, query.period, spends, { project, prs: shown, others, unattributed });
+}
+
+/** A key is an id and a project's name, since two projects can share a hash or a number. */
+function spendAmong(
+  books: Books,
+  spends: readonly Spend[],
+  keys: ReadonlySet<string>,
+  idOf: (landing: Landing) => string | number | undefined,
+): Spend[] {
+  if (keys.size === 0) return [];
+  return spends.filter(
+    ({ landing }) => landing && keys.has(`${idOf(landing)} ${books.projects.nameOf(landing.project)}`),
+  );
 }
 
 function splitSessions(links: readonly SessionLink[]): Pick<PullRow, "sessions" | "branchSessions"> {

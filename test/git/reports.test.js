@@ -1,5 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { writeFile } from "../support/machine.js";
+import { machineAt } from "../support/observe.js";
+import { NOW } from "../support/spending.js";
 import { brief, byHand, codexDollars, commitsOf, merge, workshop } from "./support.js";
 
 /** PR 7 from SHOP-12-cart costs $20, the open branch "search" $32, and a question on main $64. */
@@ -56,6 +58,39 @@ test("commit takes any revision, and sends a merge commit on to pr", () => {
   expect(shop.json(["commit", merged]).warnings).toEqual([expect.stringContaining("spendlog pr 7")]);
   expect(shop.run(["commit", "main~"]).stdout).toContain("No spend");
   expect(shop.run(["commit", "nowhere"]).status).toBe(3);
+});
+
+describe("--limit", () => {
+  test("keeps the newest commits, and the rest still add up", () => {
+    const { shop, shas } = withTwoBranches();
+    const args = ["commits", "--period", "all", "--limit", "1"];
+    expect(shop.json(args)).toMatchObject({
+      commits: [{ sha: shas.search, cost: 32 }],
+      others: { commits: 2, cost: 7 },
+      unattributed: { cost: 77 },
+      totals: { cost: 116 },
+    });
+    expect(shop.run(args).stdout).toContain("The total includes 2 more commits at $7.00.");
+    expect(shop.run([...args, "-f", "csv"]).stdout).toMatch(/^others,,,,,,,,3,7,/m);
+  });
+
+  test.each(["commits", "prs"])("%s has 20 rows in a table and all in JSON, over any number of projects", (command) => {
+    const machine = machineAt(NOW);
+    const args = [command, "--demo", "--all-projects", "--period", "all"];
+    const all = machine.json(args);
+    expect(all.others).toMatchObject({ [command]: 0, cost: 0 });
+    const cut = machine.json([...args, "--limit", "3"]);
+    const rest = all[command].slice(3);
+    expect(cut[command]).toEqual(all[command].slice(0, 3));
+    expect(cut.others[command]).toBe(rest.length);
+    expect(cut.others.cost).toBeCloseTo(
+      rest.reduce((sum, { cost }) => sum + cost, 0),
+      9,
+    );
+    expect(machine.run(args).stdout).toContain(`The total includes ${all[command].length - 20} more`);
+    expect(machine.run([...args, "--limit", "0"]).stdout).not.toContain("The total includes");
+    expect(machine.run([...args, "--limit", "3", "-f", "csv"]).stdout).toMatch(/\nothers,.*\s*$/);
+  });
 });
 
 test("branch puts two side by side", () => {

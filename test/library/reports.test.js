@@ -17,6 +17,8 @@ test("reports made at once each give the command's JSON", async () => {
     ["report", { source: "claude", project: ["app"] }, "--source claude --project app"],
     ["report", { by: ["model", "commit"] }, "--by model,commit"],
     ["sessions", { sort: "recent", limit: 1 }, "--sort recent --limit 1"],
+    ["commits", { limit: 1 }, "--limit 1"],
+    ["prs", { limit: 1 }, "--limit 1"],
     ["branch", { name: "main" }, "main"],
     ["pr", { number: 7 }, "7"],
     ["pr", { gitRange: "HEAD~1...HEAD" }, "--git-range HEAD~1...HEAD"],

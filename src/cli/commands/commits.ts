@@ -1,8 +1,10 @@
 import { commitsView } from "../../render/views/commits.js";
 import { commits, type ListChoice } from "../../reports/commits.js";
+import { rowsWanted } from "../flags.js";
 import type { Invocation } from "../invocation.js";
 
 export async function run(invocation: Invocation<ListChoice>): Promise<void> {
+  const choice = { ...invocation.flags, limit: rowsWanted(invocation.flags.limit, invocation.format) };
   const { books, query } = await invocation.open();
-  await invocation.show(await commits(books, query, invocation.flags), (report) => commitsView(report, books.calendar));
+  await invocation.show(await commits(books, query, choice), (report) => commitsView(report, books.calendar));
 }

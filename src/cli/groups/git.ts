@@ -1,14 +1,14 @@
 import { Option } from "commander";
 import type { CommandSpec } from "../command-spec.js";
-import { allowNetwork, periodHelp, SERVER_REPORT_FLAGS } from "../flags.js";
+import { allowNetwork, periodHelp, rowLimit, SERVER_REPORT_FLAGS } from "../flags.js";
 
 const allProjects = () => new Option("--all-projects", "every project, not only this repository");
 
 export const GIT: readonly CommandSpec[] = [
   {
     usage: "commits",
-    summary: "spend by commit",
-    options: [allProjects()],
+    summary: "spend by commit, newest first",
+    options: [allProjects(), rowLimit()],
     load: () => import("../commands/commits.js"),
   },
   {
@@ -25,9 +25,9 @@ export const GIT: readonly CommandSpec[] = [
   },
   {
     usage: "prs",
-    summary: "spend by pull request",
+    summary: "spend by pull request, the last worked on first",
     flags: SERVER_REPORT_FLAGS,
-    options: [allProjects(), allowNetwork()],
+    options: [allProjects(), rowLimit(), allowNetwork()],
     load: () => import("../commands/prs.js"),
   },
   {

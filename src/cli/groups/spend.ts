@@ -1,7 +1,7 @@
 import { Option } from "commander";
 import { SESSION_ORDERS } from "../../reports/session-orders.js";
 import type { CommandSpec } from "../command-spec.js";
-import { commaList, FILTER_FLAGS, OUTPUT_FLAGS, periodHelp, SERVER_REPORT_FLAGS, wholeNumber } from "../flags.js";
+import { commaList, FILTER_FLAGS, OUTPUT_FLAGS, periodHelp, rowLimit, SERVER_REPORT_FLAGS } from "../flags.js";
 
 export const SPEND: readonly CommandSpec[] = [
   {
@@ -63,10 +63,7 @@ export const SPEND: readonly CommandSpec[] = [
     usage: "sessions",
     summary: "spend by session",
     flags: SERVER_REPORT_FLAGS,
-    options: [
-      new Option("--sort <order>", "what comes first").choices(SESSION_ORDERS).default("cost"),
-      new Option("--limit <count>", "how many; 0 for all (default: 20 in a table, else all)").argParser(wholeNumber),
-    ],
+    options: [new Option("--sort <order>", "what comes first").choices(SESSION_ORDERS).default("cost"), rowLimit()],
     load: () => import("../commands/sessions.js"),
   },
   {

@@ -5,7 +5,7 @@ import type { CommitRow, Unattributed } from "../../reports/git-rows.js";
 import type { Totals } from "../../reports/totals.js";
 import { type ColumnOf, quiet, type Sheet, type Table, tableOf, type View } from "../document.js";
 import { cost, localDay, NONE } from "../figures.js";
-import { costColumn, page, sheetOf } from "./parts.js";
+import { costColumn, limitNotes, page, sheetOf } from "./parts.js";
 
 /** A row of a list, or one of the reasons why spend is in none. */
 type OrReason<Row> = Partial<Row> & Totals & { readonly reason?: string };
@@ -49,9 +49,12 @@ export function commitNotes(commits: readonly CommitRow[]): string[] {
   return commits.some(({ reachable }) => !reachable) ? ["† No branch holds this commit any more."] : [];
 }
 
-export function commitSheet({ commits, unattributed }: Pick<Commits, "commits" | "unattributed">): Sheet {
-  return sheetOf(withReasons(commits, unattributed), {
-    sha: ({ sha }) => sha ?? "unattributed",
+export function commitSheet(
+  { commits, unattributed }: Pick<Commits, "commits" | "unattributed">,
+  others: readonly Totals[] = [],
+): Sheet {
+  return sheetOf<OrReason<CommitRow>>([...withReasons(commits, unattributed), ...others], {
+    sha: ({ sha, reason }) => sha ?? (reason ? "unattributed" : "others"),
     subject: ({ subject, reason }) => subject ?? reason,
     authoredAt: ({ authoredAt }) => authoredAt,
     project: ({ project }) => project,
@@ -63,20 +66,20 @@ export function commitSheet({ commits, unattributed }: Pick<Commits, "commits" |
 }
 
 export function commitsView(report: Commits, calendar: Calendar): View {
+  const { others } = report;
   const shown = { calendar, projects: report.project === null, pulls: report.commits.some(({ pr }) => pr) };
   return {
     blocks: () =>
-      page(
-        `Commits in ${report.project ?? "all projects"}`,
-        report,
-        () => [commitTable(report, shown)],
-        commitNotes(report.commits),
-      ),
-    sheet: () => commitSheet(report),
+      page(`Commits in ${report.project ?? "all projects"}`, report, () => [commitTable(report, shown)], [
+        ...limitNotes(others.commits, "commit", others),
+        ...commitNotes(report.commits),
+      ]),
+    sheet: () => commitSheet(report, others.commits > 0 ? [others] : []),
   };
 }
 
 export function pullsView(report: Pulls, calendar: Calendar): View {
+  const { others } = report;
   const rows = withReasons(report.prs, report.unattributed);
   const everySession = ({ sessions = [], branchSessions = [] }: Partial<PullRow>) => [...sessions, ...branchSessions];
   const table = () =>
@@ -99,10 +102,16 @@ export function pullsView(report: Pulls, calendar: Calendar): View {
       costColumn(report.totals),
     ]);
   return {
-    blocks: () => page(`Pull requests in ${report.project ?? "all projects"}`, report, () => [table()]),
+    blocks: () =>
+      page(
+        `Pull requests in ${report.project ?? "all projects"}`,
+        report,
+        () => [table()],
+        limitNotes(others.prs, "pull request", others),
+      ),
     sheet: () =>
-      sheetOf(rows, {
-        number: ({ number }) => number ?? "unattributed",
+      sheetOf<OrReason<PullRow>>(others.prs > 0 ? [...rows, others] : rows, {
+        number: ({ number, reason }) => number ?? (reason ? "unattributed" : "others"),
         title: ({ title, reason }) => title ?? reason,
         project: ({ project }) => project,
         branch: ({ branch }) => branch,

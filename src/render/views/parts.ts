@@ -48,6 +48,12 @@ export function withNotes(blocks: readonly (Block | false)[], totals: Totals, no
   return [...shown, { kind: "notes", notes: all.filter((note) => note !== false) }];
 }
 
+/** What to say of the rows that `--limit` leaves out. */
+export function limitNotes(count: number, noun: string, others: Totals): string[] {
+  if (count === 0) return [];
+  return [`The total includes ${counted(count, `more ${noun}`)} at ${cost(others)}. \`--limit 0\` shows all.`];
+}
+
 export function figure<Row extends Totals>(
   title: string,
   show: (row: Totals) => string,

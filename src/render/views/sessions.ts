@@ -1,17 +1,15 @@
 import type { Calendar } from "../../core/calendar.js";
-import { counted } from "../../core/words.js";
 import { durationOf, type SessionRow, type Sessions } from "../../reports/sessions.js";
 import type { Totals } from "../../reports/totals.js";
 import { tableOf, type View } from "../document.js";
-import { cost, duration, localTime, NONE, shortIds } from "../figures.js";
-import { costColumn, page, requestsColumn, sheetOf, tokensColumn } from "./parts.js";
+import { duration, localTime, NONE, shortIds } from "../figures.js";
+import { costColumn, limitNotes, page, requestsColumn, sheetOf, tokensColumn } from "./parts.js";
 import { scoreColumns, scoreTable } from "./waste-score.js";
 
 export function sessionsView(report: Sessions, calendar: Calendar): View {
   const { sessions, others, totals } = report;
   const short = shortIds(sessions.map(({ id }) => id));
   const hasPrompts = sessions.some(({ prompt }) => prompt !== undefined);
-  const hidden = `The total includes ${counted(others.sessions, "more session")} at ${cost(others)}. \`--limit 0\` shows all.`;
   const table = () =>
     tableOf(sessions, [
       { title: "Session", shrink: "cut", least: 14, cell: ({ id }) => short(id) },
@@ -46,7 +44,7 @@ export function sessionsView(report: Sessions, calendar: Calendar): View {
           table(),
           report.efficiency !== undefined && scoreTable(report.efficiency, report.totals.evidence, "These sessions"),
         ],
-        others.sessions > 0 ? [hidden] : [],
+        limitNotes(others.sessions, "session", others),
       ),
     sheet: () =>
       sheetOf<Partial<Sessions["sessions"][number]> & Totals>(
