@@ -18,7 +18,7 @@ export interface TimeRow extends KeyedRow {
 
 export interface ProjectRow extends KeyedRow {
   readonly path: string | null;
-  readonly sessions: number;
+  readonly sessionCount: number;
 }
 
 /** A row has each pair of fields only when some of its requests say. */
@@ -54,7 +54,7 @@ export function projectRows(books: Books, spends: readonly Spend[]): ProjectRow[
   return rowsBy(
     spends,
     ({ usage }) => usage.scope.place?.project ?? null,
-    (path, group) => ({ key: books.projects.nameOf(path), path, sessions: countSessions(group) }),
+    (path, group) => ({ key: books.projects.nameOf(path), path, sessionCount: countSessions(group) }),
   ).sort(costliestFirst);
 }
 

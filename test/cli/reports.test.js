@@ -254,3 +254,11 @@ test("sums are exact", () => {
   // In floating point, three tenths make 0.30000000000000004.
   expect(allTime(machine).totals.cost).toBe(0.3);
 });
+
+test("a project's sessions are counted in sessionCount, as a day's and a week's are", () => {
+  const machine = machineAt(NOW);
+  for (const session of ["a", "b"]) claudeLog({ session }).reply().save(machine.home);
+  const args = ["projects", "--period", "all"];
+  expect(machine.json(args).rows).toMatchObject([{ sessionCount: 2 }]);
+  expect(machine.run([...args, "-f", "csv"]).stdout).toMatch(/^project,path,sessionCount,/);
+});

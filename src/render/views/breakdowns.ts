@@ -49,7 +49,7 @@ export function projectsView(report: Breakdown<ProjectRow>): View {
       page("Spend by project", report, () => [
         tableOf(rows, [
           keyColumn("Project", 18),
-          { title: "Sessions", align: "right", spare: 2, cell: ({ sessions }) => withCommas(sessions) },
+          { title: "Sessions", align: "right", spare: 2, cell: ({ sessionCount }) => withCommas(sessionCount) },
           requestsColumn(totals, 3),
           tokensColumn(totals, 4),
           costColumn(totals),
@@ -58,7 +58,11 @@ export function projectsView(report: Breakdown<ProjectRow>): View {
         ]),
       ]),
     sheet: () =>
-      sheetOf(rows, { project: ({ key }) => key, path: ({ path }) => path, sessions: ({ sessions }) => sessions }),
+      sheetOf(rows, {
+        project: ({ key }) => key,
+        path: ({ path }) => path,
+        sessionCount: ({ sessionCount }) => sessionCount,
+      }),
   };
 }
 
