@@ -102,7 +102,14 @@ test("branch puts two side by side", () => {
   const { stdout } = shop.run(["branch", "SHOP-12-cart", "search"]);
   expect(stdout).toMatch(/Cost\W+20\.00\W+32\.00/);
   expect(stdout).toMatch(/Commits\W+2\W+1\b/);
+  expect(stdout).toMatch(/^Cache hits .*^Outcome /ms);
   expect(shop.run(["branch", "search", "nowhere"]).status).toBe(3);
+});
+
+test("branch says why its score has a lower cost a commit than its heading", () => {
+  const { stdout } = withTwoBranches().shop.run(["branch", "SHOP-12-cart"]);
+  expect(stdout).toMatch(/\$10\.00 a commit/);
+  expect(stdout).toMatch(/Cost a commit +\S*\$3\.50 counting only committed spend/);
 });
 
 test("report groups by commit, pull request, branch and ticket", () => {

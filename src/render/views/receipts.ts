@@ -9,7 +9,7 @@ import { type Block, type ColumnOf, tableOf, type View } from "../document.js";
 import { compact, cost, localDay, NONE, percent, shortIds } from "../figures.js";
 import { commitNotes, commitSheet, commitTable } from "./commits.js";
 import { costColumn, periodText, requestsColumn, shareTable, sheetOf, withNotes } from "./parts.js";
-import { assessmentBlocks, scoreMeasures } from "./waste-score.js";
+import { assessmentBlocks, PART_NAMES, scoreMeasures } from "./waste-score.js";
 
 const MATCH_WORDS: Readonly<Record<string, string>> = {
   sha: "printed hash",
@@ -122,7 +122,7 @@ export function branchView(report: BranchReport, calendar: Calendar): View {
     ["Sessions", ({ sessions }) => withCommas(sessions.length)],
     ["Requests", ({ totals }) => withCommas(totals.requests)],
     ["Tokens", ({ totals }) => compact(totalTokens(totals.tokens))],
-    ["Cache reads", ({ totals }) => percent(cacheHitRate(totals.tokens))],
+    [PART_NAMES.cacheHitRate, ({ totals }) => percent(cacheHitRate(totals.tokens))],
     ["Commits", ({ commits }) => withCommas(commits.length)],
     ["Lines", linesText],
     ["Cost a commit", ({ costPerCommit, totals }) => unitCost(costPerCommit, totals)],

@@ -17,7 +17,7 @@ export const PART_NAMES: Readonly<Record<ScorePartName, string>> = {
 const MEANINGS: Readonly<Record<ScorePartName, string>> = {
   outcome: "of settled work was committed",
   waste: "of spend is in a finding",
-  costPerCommit: "a commit",
+  costPerCommit: "counting only committed spend",
   cacheHitRate: "of prompt tokens were reads",
 };
 
@@ -86,7 +86,7 @@ export function scoreColumns<Row extends Partial<Assessment> & Totals>(spare: nu
 
 /** Rows for a comparison that already shows the cost of a commit and the cache. */
 export const scoreMeasures: [string, (side: Assessment) => string][] = [
-  ["Committed", ({ efficiency }) => percent(efficiency.parts.outcome?.value ?? null)],
-  ["Waste", ({ efficiency }) => percent(efficiency.parts.waste?.value ?? null)],
+  [PART_NAMES.outcome, ({ efficiency }) => percent(efficiency.parts.outcome?.value ?? null)],
+  [PART_NAMES.waste, ({ efficiency }) => percent(efficiency.parts.waste?.value ?? null)],
   ["Score", ({ efficiency }) => String(efficiency.score ?? NONE)],
 ];
