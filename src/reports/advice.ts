@@ -179,7 +179,8 @@ const newerModels: Adviser = (books, spends) => {
     dollars: own.reduce((sum, { dollars }) => sum + dollars, 0),
     grade: own.map(({ grade }) => grade).reduce(weakest),
     meaning: "possible saving",
-    next: ["whatif", "--model", own.map(({ model }) => `${model}=${newest}`).join()],
+    // A flag for each, since a line cannot break inside a comma list.
+    next: ["whatif", ...own.flatMap(({ model }) => ["--model", `${model}=${newest}`])],
   }));
 };
 

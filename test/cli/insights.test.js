@@ -78,6 +78,17 @@ test.skipIf(process.platform === "win32")("a long command fits 80 columns, and a
   expect(shown).toEqual(machine.json(args).insights.map(({ command }) => wordsOf(command)));
 });
 
+test.skipIf(process.platform === "win32")("a swap of several models fits 80 columns, and saves what was said", () => {
+  const machine = newMachine();
+  for (const model of ["claude-opus-4-6", "claude-opus-4-7", "claude-opus-4-8"])
+    claudeLog({ session: model, model }).reply({ output: 20_000 }).save(machine.home);
+  const { stdout } = machine.run(["insights", "--period", "all"]);
+  expect(stdout.split("\n").filter((line) => line.length > 80)).toEqual([]);
+  const { command, dollars } = find(insightsOf(machine), "newer-model");
+  expect(command.match(/=/g)).toHaveLength(3);
+  expect(machine.json(command.split(" ").slice(1)).difference).toBeCloseTo(-dollars, 9);
+});
+
 test("a saving is no surer than the costs behind it, wherever it shows", () => {
   const machine = newMachine();
   // The log names no tier, so standard is assumed. A million cached tokens at $0.25 in place of $2.50 save $2.25.
