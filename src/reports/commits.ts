@@ -92,7 +92,7 @@ export async function pulls(books: Books, query: Query, choice: ListChoice): Pro
   );
   const unattributed = unattributedOf(
     spends.filter(({ landing }) => !landing?.pull),
-    "committed outside a pull request",
+    "committed, no PR",
   );
   const shown = all.slice(0, choice.limit || undefined);
   const hidden = new Set(all.slice(shown.length).map((row) => `${row.number} ${row.project}`));

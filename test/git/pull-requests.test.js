@@ -78,7 +78,7 @@ describe("a merged pull request, with its branch deleted", () => {
     shop.session("b").asks("11:00").edits("other.js", 16).commits("Other", 32);
     merge(shop.repo, "main", "Merge branch 'main' into cart", "11:30", "cart");
     merge(shop.repo, "cart", MERGE_7, "12:00");
-    expect(shop.prs()).toEqual({ "#7": "$15 a:sha", "committed outside a pull request": "$48" });
+    expect(shop.prs()).toEqual({ "#7": "$15 a:sha", "committed, no PR": "$48" });
   });
 
   test("is not the issue that one of its commits names", () => {
@@ -208,7 +208,7 @@ describe("a squash and its originals are one spend", () => {
     shop.repo.commit("Search (#9)\n\n* fix tests", { "search.js": "s\n" }, at("12:00"), [TEAMMATE]);
     shop.repo.git(["branch", "-D", "cart"]);
     prune(shop.repo);
-    expect(shop.prs()).toEqual({ "committed outside a pull request": "$3" });
+    expect(shop.prs()).toEqual({ "committed, no PR": "$3" });
   });
 });
 
@@ -246,7 +246,7 @@ describe("a pull request with no merge commit", () => {
   test("is not another repository's with the same number", () => {
     const { shop, a } = withCart();
     a.links(7, "acme/api");
-    expect(shop.prs()).toEqual({ "committed outside a pull request": "$15" });
+    expect(shop.prs()).toEqual({ "committed, no PR": "$15" });
   });
 
   test.each([
@@ -273,7 +273,7 @@ describe("a pull request with no merge commit", () => {
     shop.repo.git(["update-ref", "refs/pull/7/head", "cart"]);
     shop.repo.git(["switch", "-q", "main"]);
     shop.repo.git(["merge", "--ff-only", "cart"]);
-    expect(shop.prs()).toEqual({ "#7": "$3 a:sha", "committed outside a pull request": "$48" });
+    expect(shop.prs()).toEqual({ "#7": "$3 a:sha", "committed, no PR": "$48" });
   });
 });
 
@@ -335,7 +335,7 @@ describe("a pull request's branch", () => {
     shop.repo.git(["switch", "-q", "-C", "cart"]);
     const b = shop.session("b").asks("2 10:00").edits("cart.js", 32).commits("More cart", 64);
     const first = "$31 a:sha review:branch";
-    expect(shop.prs()).toEqual({ "#7": first, "committed outside a pull request": "$96" });
+    expect(shop.prs()).toEqual({ "#7": first, "committed, no PR": "$96" });
     b.opensPull(9, 0);
     shop.session("second-review").asks("2 11:00").replies(128);
     expect(shop.prs()).toEqual({ "#7": first, "#9": "$224 b:sha second-review:branch" });
@@ -355,7 +355,7 @@ describe("a pull request's branch", () => {
     const { shop } = withCart({ branch });
     merge(shop.repo, "cart", MERGE_7, "12:00", branch);
     shop.session("b").asks("13:00").edits("other.js", 16).commits("Other", 32).links(7);
-    expect(shop.prs()).toEqual({ "#7": "$15 a:sha", "committed outside a pull request": "$48" });
+    expect(shop.prs()).toEqual({ "#7": "$15 a:sha", "committed, no PR": "$48" });
     expect(shop.by("branch")).toEqual({ cart: "$15", [branch]: "$48" });
   });
 });

@@ -60,6 +60,10 @@ test("commit takes any revision, and sends a merge commit on to pr", () => {
   expect(shop.run(["commit", "nowhere"]).status).toBe(3);
 });
 
+test("prs has room at 80 columns to say why spend is in no pull request", () => {
+  expect(machineAt(NOW).run(["prs", "--demo", "--period", "all"]).stdout).toContain("unattributed: committed, no PR ");
+});
+
 describe("--limit", () => {
   test("keeps the newest commits, and the rest still add up", () => {
     const { shop, shas } = withTwoBranches();
