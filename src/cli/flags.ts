@@ -89,7 +89,7 @@ export function commonFlags(): Option[] {
     new Option("--tag <key=value>", "only requests with this tag").argParser(tag),
     new Option("-f, --format <format>", formatHelp(FORMATS)),
     new Option("--json", "the same as --format json"),
-    new Option("--show-prompts", "show prompt text, where sessions are listed or opened"),
+    new Option("--show-prompts", "show prompt text in session, sessions and live"),
     new Option("--config <file>", "use this file in place of .spendlog.toml"),
     new Option("--rates <file>", "prices, aliases and a discount of your own"),
     new Option("--ledger <url>", "use an organisation's ledger, at postgres://user@host/database"),

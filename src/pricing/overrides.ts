@@ -38,7 +38,7 @@ export function applyOverrides(index: ModelIndex, layers: readonly RateOverrides
     index.removeAlias(name);
     working.delete(name);
     warnings.push(
-      `The alias "${name}" was ignored: "${target}" is not a known model. "spendlog rates show" lists the models.`,
+      `The alias "${name}" was ignored: "${target}" is not a known model. \`spendlog rates show\` lists the models.`,
     );
   }
   const discount = layers.findLast((layer) => layer.discount !== undefined)?.discount ?? 0;

@@ -45,7 +45,7 @@ export function loadPricer({ dataDir, overrides, now }: PricerOptions): Pricer {
   const { discount, aliases, warnings } = applyOverrides(index, overrides);
   const unreadable =
     dataDir !== null && saved?.problem
-      ? [`${updatesPath(dataDir)} was ignored: ${saved.problem}. Run "spendlog rates refresh" or delete it.`]
+      ? [`${updatesPath(dataDir)} was ignored: ${saved.problem}. Run \`spendlog rates refresh\` or delete it.`]
       : [];
 
   const schedules = new Map<string, (Service & { schedule: Schedule })[]>();

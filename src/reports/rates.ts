@@ -161,6 +161,6 @@ function unknownModel(name: string, models: readonly Model[]): UserError {
     .map(({ id }) => id);
   return new UserError(
     `There are no rates for "${name}".${nearest.length > 0 ? ` The nearest names are ${nearest.join(", ")}.` : ""}`,
-    'Run "spendlog rates refresh", or give it rates or an alias under [rates] in .spendlog.toml.',
+    "Run `spendlog rates refresh`, or give it rates or an alias under [rates] in .spendlog.toml.",
   );
 }

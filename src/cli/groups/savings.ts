@@ -10,9 +10,10 @@ export const SAVINGS: readonly CommandSpec[] = [
       new Option("--pattern <patterns>", "only these, such as context-rebuild, even if switched off").argParser(
         commaList,
       ),
-      new Option("--limit <count>", "how many findings; 0 for all (default: 5 in a table, else all)").argParser(
-        wholeNumber,
-      ),
+      new Option(
+        "--limit <count>",
+        "how many findings; 0 for all (default: 5 in a table or Markdown, else all)",
+      ).argParser(wholeNumber),
     ],
     load: () => import("../commands/waste.js"),
   },
