@@ -23,10 +23,12 @@ function commands() {
     .flatMap(({ usage, alias, flags = REPORT_FLAGS, options = [], formats = FORMATS }) => {
       const name = usage.replace(/ [<[].*/, "");
       const common = commonFlags().filter((option) => flags.includes(option.attributeName()));
-      const taken = [...common, ...options].flatMap(({ short, long, required, argChoices }) =>
-        [short, long]
-          .filter(Boolean)
-          .flatMap((flag) => (argChoices ?? [required ? "VALUE" : ""]).map((value) => `${flag} ${value}`)),
+      // A hidden flag is how spendlog calls itself, and no promise.
+      const taken = [...common, ...options.filter(({ hidden }) => !hidden)].flatMap(
+        ({ short, long, required, argChoices }) =>
+          [short, long]
+            .filter(Boolean)
+            .flatMap((flag) => (argChoices ?? [required ? "VALUE" : ""]).map((value) => `${flag} ${value}`)),
       );
       const printed = flags.includes("format") ? formats.map((format) => `--format ${format}`) : [];
       const uses = [usage.replace(/<[^>]+>/g, "VALUE").replace(/\[[^\]]+\]/g, "[VALUE]"), ...(alias ? [alias] : [])];
