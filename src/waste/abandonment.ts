@@ -28,7 +28,6 @@ export function looseWorkOf({ steps, commits }: Timeline): LooseWork | null {
   if (commits.length > 0) return null;
   const edits = new Map<string, number>();
   for (const { calls, time } of steps) {
-    if (!calls.some(isEdit)) continue;
     for (const { path } of calls.filter(isEdit)) if (path !== null && !edits.has(path)) edits.set(path, time);
   }
   return edits.size > 0 ? { edits: [...edits], end: lastOf(steps).time } : null;

@@ -76,7 +76,7 @@ export class Claims {
     const savings: Saving[] = [];
     changed.forEach((remainder, step) => {
       const whole = this.priceOf(step);
-      const cost = (this.remainders.get(step) ?? whole).cost - remainder.cost;
+      const cost = this.remainderOf(step).cost - remainder.cost;
       const { request, time } = step;
       savings.push({
         request: request.key,
@@ -102,23 +102,19 @@ function applied(claim: Claim, before: Remainder): Remainder {
   if (claim.change === "unsent") return { tokens, tariff: null, cost: 0n };
   if (claim.change === "smaller") return { tokens, tariff: null, cost: cost - scale(cost, Math.min(1, claim.share)) };
   if (!tariff) return before;
-  if (claim.change === "repriced") {
-    return { tokens, tariff: claim.tariff, cost: price(claim.tariff, tokens, claim.step.request.webSearches).cost };
-  }
-  // A price is linear in the counts, so only the tokens that change are priced.
+  const priced = (at: Tariff, left: Tokens) => ({
+    tokens: left,
+    tariff: at,
+    cost: price(at, left, claim.step.request.webSearches).cost,
+  });
+  if (claim.change === "repriced") return priced(claim.tariff, tokens);
   const left = { ...tokens };
   let wanted = claim.tokens;
-  let leftCost = cost;
   for (const bucket of claim.change === "cached" ? FRESH : claim.isNew ? NEWEST_FIRST : OLDEST_FIRST) {
     const taken = Math.min(wanted, left[bucket]);
     left[bucket] -= taken;
     wanted -= taken;
-    leftCost -= BigInt(taken) * tariff.tokens[bucket].each;
-    if (wanted === 0) break;
   }
-  if (claim.change === "cached") {
-    left.cacheRead += claim.tokens - wanted;
-    leftCost += BigInt(claim.tokens - wanted) * tariff.tokens.cacheRead.each;
-  }
-  return { tokens: left, tariff, cost: leftCost };
+  if (claim.change === "cached") left.cacheRead += claim.tokens - wanted;
+  return priced(tariff, left);
 }

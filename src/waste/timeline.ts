@@ -37,8 +37,6 @@ export interface Timeline {
   readonly threads: readonly Thread[];
   readonly turns: readonly Turn[];
   readonly commits: readonly Landmark<"commit">[];
-  /** No more of its calls failed than this. Most sessions have too few for any pattern of failures. */
-  readonly failures: number;
 }
 
 const NO_CALLS: readonly Call[] = [];
@@ -68,7 +66,6 @@ export function timelineOf(
     threads,
     turns: turnsOf(threads.find(({ id }) => id === null)?.steps ?? [], landmarks),
     commits: landmarks.filter((each) => each.kind === "commit"),
-    failures: calls.filter(hasFailed).length,
   };
 }
 
@@ -122,7 +119,6 @@ export const lastOf = <Item>(items: readonly Item[]) => items[items.length - 1] 
 
 export const isEdit = ({ kind, outcome }: Call) => kind === "edit" && outcome === "ok";
 export const isLook = ({ kind }: Call) => kind === "read" || kind === "search";
-export const hasFailed = ({ outcome }: Call) => outcome === "error";
 export const hasEdit = ({ calls }: Step) => calls.some(isEdit);
 
 export function callsOf(steps: readonly Step[]): Call[] {

@@ -13,7 +13,7 @@ import { type Codebase, Codebases } from "./codebases.js";
 import { PulledShares } from "./pulled-shares.js";
 import { RelevantEdits } from "./relevant-edits.js";
 import { type Allotment, allot, offCommits } from "./shares.js";
-import type { Mark } from "./stretches.js";
+import { hasLanded, type Mark } from "./stretches.js";
 import { type Survey, survey, type Traces } from "./survey.js";
 
 export interface AttributionSources {
@@ -133,7 +133,7 @@ export class Attribution {
       [...surveys.values()].flatMap((each) => each.marks),
       ({ scope }) => scope.sessionKey,
     );
-    for (const [session, own] of commitsOnly ? marks : []) if (!own.some(({ change }) => change)) marks.delete(session);
+    if (commitsOnly) for (const [session, own] of marks) if (!own.some(hasLanded)) marks.delete(session);
     const pull = focus?.pull === undefined ? null : surveys.get(focus.codebase)?.history.pulls.get(focus.pull);
     const allotments = [...groupBy(scopes, ({ sessionKey }) => sessionKey)].flatMap(([session, own]) => {
       const marked = marks.get(session);

@@ -38,7 +38,7 @@ interface Turn {
 
 const timeOf = ({ time }: StoredRequest) => time ?? 0;
 const isCommand = ({ lines }: Mark) => lines === null;
-const hasLanded = ({ change }: Mark) => change !== null;
+export const hasLanded = ({ change }: Mark) => change !== null;
 
 /** Cuts one session into stretches. Its requests must be dated. */
 export function stretchesOf(requests: readonly StoredRequest[], allMarks: readonly Mark[]): Stretch[] {

@@ -50,9 +50,8 @@ export function addFirstSlices(ledger: Ledger, requests: PendingRows, toRebuild:
   }
 }
 
-function slicesOf(requests: PendingRows, toRebuild: Set<number>): Slice[] {
-  const slices: Slice[] = [];
-  const named = new Map<string, Slice>();
+function slicesOf(requests: PendingRows, toRebuild: Set<number>): Iterable<Slice> {
+  const slices = new Map<string, Slice>();
   let slice: Slice | undefined;
   for (let row = 0; row < requests.count; row++) {
     const scope = requests.number(row, REQUEST.scope);
@@ -69,14 +68,10 @@ function slicesOf(requests: PendingRows, toRebuild: Set<number>): Slice[] {
     const grade = requests.number(row, REQUEST.grade);
     if (slice?.key[0] !== hour || slice.key[1] !== scope || slice.key[2] !== service || slice.key[3] !== grade) {
       const name = `${hour} ${scope} ${service} ${grade}`;
-      slice = named.get(name);
-      if (!slice) {
-        slice = new Slice([hour, scope, service, grade]);
-        named.set(name, slice);
-        slices.push(slice);
-      }
+      slice = slices.get(name) ?? new Slice([hour, scope, service, grade]);
+      slices.set(name, slice);
     }
     slice.add(requests, row, time);
   }
-  return slices;
+  return slices.values();
 }

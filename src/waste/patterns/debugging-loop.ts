@@ -16,8 +16,8 @@ interface Loop {
 export const debuggingLoop: Detector<"debugging-loop"> = {
   kind: "worthALook",
   counterfactual: "The fixes that changed nothing are not tried. The first failure and the last attempt still count.",
-  detect: ({ threads, failures: inAll }, limits) =>
-    (inAll < limits.min_failures ? [] : threads).flatMap(({ steps }) =>
+  detect: ({ threads }, limits) =>
+    threads.flatMap(({ steps }) =>
       loopsIn(steps, limits).map(({ call, first, last, failures }): Suspicion => {
         const attempts = steps.slice(first + 1, last + 1);
         const files = filesEdited(steps.slice(first, last + 1));

@@ -2,7 +2,9 @@ import { distinct } from "../../core/collections.js";
 import { listed } from "../../core/words.js";
 import type { Call } from "../../ledger/read/session-reader.js";
 import { type Detector, wholly } from "../detector.js";
-import { callsOf, hasFailed, runsOf, type Step } from "../timeline.js";
+import { callsOf, runsOf, type Step } from "../timeline.js";
+
+const hasFailed = ({ outcome }: Call) => outcome === "error";
 
 /** A command that fails with a long report, as tests and linters do, has done its job, unless it is only run again. */
 function hasStumbled({ calls }: Step, neighbour: Step, mostBytes: number): boolean {
@@ -16,8 +18,8 @@ function hasStumbled({ calls }: Step, neighbour: Step, mostBytes: number): boole
 export const errorCascade: Detector<"error-cascade"> = {
   kind: "worthALook",
   counterfactual: "The first failure is followed by the call that worked.",
-  detect: ({ threads, failures }, limits) =>
-    (failures < limits.min_requests ? [] : threads)
+  detect: ({ threads }, limits) =>
+    threads
       .flatMap(({ steps }) =>
         runsOf(
           steps,

@@ -1,5 +1,4 @@
 import { counted } from "../../core/words.js";
-import type { Call } from "../../ledger/read/session-reader.js";
 import { carried } from "../carrying.js";
 import type { Detector, Suspicion } from "../detector.js";
 import { filesEdited, type Step } from "../timeline.js";
@@ -11,13 +10,11 @@ export const oversizedOutput: Detector<"oversized-output"> = {
   isEstimate: true,
   detect({ threads, steps }, limits) {
     const found: Suspicion[] = [];
-    const isLarge = ({ bytes, kind }: Call) => bytes >= limits.min_bytes && kind !== "agent" && kind !== "edit";
     for (const context of threads.flatMap(({ contexts }) => contexts)) {
       for (let at = 0; at < context.length; at++) {
-        const { calls } = context[at] as Step;
-        if (!calls.some(isLarge)) continue;
-        for (const call of calls.filter(isLarge)) {
+        for (const call of (context[at] as Step).calls) {
           const { kind, name, path, bytes } = call;
+          if (bytes < limits.min_bytes || kind === "agent" || kind === "edit") continue;
           // A file, or a diff that a command prints, is what was asked for, so it takes more to be too much.
           const isDocument = kind === "read" || (kind === "shell" && call.outcome !== "error");
           if (isDocument && (bytes < limits.min_document_bytes || (path && filesEdited(steps).includes(path))))
