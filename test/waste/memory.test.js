@@ -3,8 +3,10 @@ import { chmodSync, existsSync, mkdirSync, readFileSync, rmSync, statSync, write
 import { join } from "node:path";
 import Database from "better-sqlite3";
 import { expect, test } from "vitest";
+import { addDays } from "../../src/core/calendar.ts";
+import card from "../../src/pricing/bundled-card.json";
 import { writeFile } from "../support/machine.js";
-import { bytesIn, clockAt, machineAt, userConfig } from "../support/observe.js";
+import { bytesIn, clockAt, machineAt, serve, start, userConfig } from "../support/observe.js";
 import { haikuLog, NOW } from "../support/spending.js";
 import { DIME, debug, found, machineWith, rebuild, times } from "./support.js";
 
@@ -64,6 +66,29 @@ test("other rates, a discount and other thresholds are all seen", () => {
   expect(found(machine)).toEqual([["a", "context-rebuild", 0.092]]);
   userConfig(machine, "[waste.context-rebuild]\nidle_minutes = 45\n");
   expect(found(machine)).toEqual([]);
+});
+
+test("refreshed rates are seen", async () => {
+  const [change, today] = [addDays(card.checked, 10), addDays(card.checked, 20)];
+  const pause = (log) => rebuild(log, `${change}T10:00:00Z`, `${change}T10:30:00Z`);
+  const machine = machineWith({ a: pause }, {}, machineAt(today));
+  expect(found(machine)).toEqual(REBUILT);
+  const raised = { input_mtok: 2, cache_read_mtok: 0.2, cache_write_mtok: 2.5, output_mtok: 10 };
+  const prices = [
+    { prices: { input_mtok: 1, output_mtok: 5 } },
+    { constraint: { start_date: change }, prices: raised },
+  ];
+  const gpt = { litellm_provider: "openai", mode: "chat", input_cost_per_token: 1.25e-6, output_cost_per_token: 1e-5 };
+  const { url } = await serve({
+    "/genai": [
+      { id: "anthropic", models: [{ id: "claude-haiku-4-5", match: { equals: "claude-haiku-4-5" }, prices }] },
+    ],
+    "/litellm": { "gpt-5": gpt },
+  });
+  userConfig(machine, `[feeds]\ngenai_prices = "${url}/genai"\nlitellm = "${url}/litellm"\n`);
+  expect((await start(machine, ["rates", "refresh"])).status).toBe(0);
+  // 100,000 tokens at $2.50 in place of $0.20 a million.
+  expect(found(machine)).toEqual([["a", "context-rebuild", 0.23]]);
 });
 
 test("a remembered session is abandoned as the days pass, and no longer once its file is committed", () => {
