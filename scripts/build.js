@@ -7,6 +7,7 @@ import { buildDashboard } from "./build-dashboard.js";
 import { buildScanner } from "./build-scanner.js";
 import { buildTypes } from "./build-types.js";
 import { licenseNotices } from "./license-notices.js";
+import { matchSqliteToNode } from "./match-sqlite.js";
 import { rehearse } from "./rehearse.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
@@ -26,6 +27,7 @@ function hashOf(folder) {
   return hash.digest("hex");
 }
 
+matchSqliteToNode(root);
 rmSync(dist, { recursive: true, force: true });
 
 await build({
