@@ -1,19 +1,17 @@
-// What the genai-prices catalogue lacks or has wrong. Rates are USD per million tokens.
+// What the genai-prices catalogue and LiteLLM's list lack or have wrong. Rates are USD per million tokens.
 //
 // A correction applies, in order, to the `models` that it lists or matches, between `from` and the day
-// `before`. One with a `vendor` adds its models. `set` replaces terms and may be a function of the
-// standing ones; `speeds` adds tiers; `assumed` and `confirmed` say which parts are graded "estimated";
-// `rejected` lists wrong rates that a refresh must not take from a feed.
+// `before`. One with a `vendor` adds its models. `like` copies another model's periods; `set` replaces terms and
+// may be a function of the standing ones; `speeds` adds tiers; `assumed` and `confirmed` say which parts are graded
+// "estimated"; `aliases` and `notAliases` add and remove names; `rejected` lists wrong rates that a refresh must not
+// take from a feed.
 
-/** The day of the newest evidence below, not the day this file was last edited. */
-export const checked = "2026-12-01";
-
+/** Each date is that of the evidence, and the newest of them becomes the card's. */
 export const sources = {
-  catalogue: { title: "@pydantic/genai-prices 0.1.13", date: "2026-10-15" },
   anthropic: { title: "Anthropic's pricing page", date: "2026-10-10" },
   "models.dev": { title: "models.dev, read in October and November 2026", date: "2026-11-30" },
-  litellm: { title: "LiteLLM's model_prices_and_context_window.json", date: "2026-08-01" },
-  quoted: { title: "Third parties quoting the vendor, October to December 2026", date: "2026-12-01" },
+  quoted: { title: "Third parties quoting the vendor, up to December 2026", date: "2026-12-24" },
+  "claude-code": { title: "Claude Code 2.1.358's own cost for known tokens", date: "2026-12-24" },
 };
 
 const rates = (input, cacheRead, output, cacheWriteShort, cacheWriteLong) => ({
@@ -50,6 +48,19 @@ const anthropic = [
     speeds: { fast: 2 },
     sources: ["models.dev", "quoted"],
   },
+  ...Object.entries({
+    "claude-opus-5-6": rates(4, 0.2, 20, 5, 8),
+    "claude-sonnet-5-6": rates(2, 0.1, 10, 2.5, 4),
+    "claude-mythos-5": rates(10, 1, 50, 12.5, 20),
+    "claude-mythos-5-1": rates(10, 0.25, 50, 12.5, 20),
+    "claude-mythos-5-2": rates(8, 0.2, 40, 10, 16),
+  }).map(([id, set]) => ({
+    vendor: "anthropic",
+    models: [id],
+    set: { ...set, webSearch: 10 },
+    sources: ["claude-code"],
+  })),
+  { models: ["claude-opus-5-6"], speeds: { fast: 2 } },
   { models: /^claude-/, set: { regional: 1 }, speeds: { batch: 0.5 }, sources: ["anthropic"] },
   { models: CLAUDE_FROM_4_6, set: { regional: 1.1 }, sources: ["anthropic"] },
   { models: /^claude-[a-z]+-4-5$/, set: { cloudRegional: 1.1 }, sources: ["anthropic"] },
@@ -160,24 +171,30 @@ const google = [
 ];
 
 const DEEPSEEK_V4 = ["deepseek-v4-pro", "deepseek-v4-flash", "deepseek-flash"];
+const MOVING_NAMES = ["deepseek-chat", "deepseek-reasoner"];
 const peak = { factor: 2, hours: [1, 2, 3, 6, 7, 8, 9], weekends: true, holidays: [] };
 // The weekdays of Mid-Autumn Festival, National Day week and New Year's Day.
 const holidays = ["2026-09-25", "2026-10-01", "2026-10-02", "2026-10-05", "2026-10-06", "2026-10-07", "2027-01-01"];
 
 const deepseek = [
-  {
-    vendor: "deepseek",
-    models: ["deepseek-coder"],
-    set: rates(0.14, 0.014, 0.28),
-    assumed: ["rates"],
-    sources: ["litellm"],
-  },
+  // These two names move from one model to the next, so the models that they once meant stand apart.
+  { models: MOVING_NAMES, notAliases: ["deepseek-chat-v3-0324", "deepseek-r1", "deepseek-r1-0528"] },
   { models: ["deepseek-chat"], set: rates(0.27, 0.07, 1.1) },
   { models: ["deepseek-reasoner"], set: rates(0.55, 0.14, 2.19) },
+  { models: ["deepseek-v3"], aliases: ["deepseek-chat-v3-0324", "deepseek-v3-0324"] },
   {
-    models: ["deepseek-chat", "deepseek-reasoner"],
-    rejected: [{ input: 0.28, output: 0.42 }],
-    note: "This name has served several models. LiteLLM lists 0.28/0.42, and the old night discount is not applied.",
+    vendor: "deepseek",
+    models: ["deepseek-r1"],
+    aliases: ["deepseek-r1-0528"],
+    like: "deepseek-reasoner",
+    sources: ["litellm"],
+  },
+  {
+    models: MOVING_NAMES,
+    from: "2025-09-29",
+    set: rates(0.28, 0.028, 0.42),
+    confirmed: ["rates"],
+    sources: ["litellm"],
   },
   { models: /^deepseek-/, set: { freeCacheWrites: true } },
   { models: DEEPSEEK_V4, confirmed: ["rates"] },
@@ -189,6 +206,19 @@ const deepseek = [
     assumed: ["peak"],
     note: "Chinese public holidays are off-peak. Those after 2027-01-01 are not on the card.",
   },
+  {
+    models: MOVING_NAMES,
+    from: "2026-04-24",
+    like: "deepseek-v4-flash",
+    sources: ["models.dev"],
+    rejected: [
+      { input: 0.27, output: 1.1 },
+      { input: 0.55, output: 2.19 },
+      { input: 0.28, output: 0.42 },
+    ],
+    note: "This name has meant V4 Flash since late April 2026. The night discount of 2025 is not applied.",
+  },
+  { models: MOVING_NAMES, from: "2026-04-21", before: "2026-05-01", assumed: ["rates"] },
 ];
 
 const cursor = [
@@ -198,9 +228,8 @@ const cursor = [
     vendor: "cursor",
     models: ["composer-2"],
     set: rates(0.5, 0.2, 2.5),
-    speeds: { fast: { input: 1.5, output: 7.5 } },
+    speeds: { fast: rates(1.5, 0.35, 7.5) },
     sources: ["quoted"],
-    note: "The fast tier's cache read rate is not known.",
   },
   {
     vendor: "cursor",
@@ -213,13 +242,56 @@ const cursor = [
   },
 ];
 
-const zai = Object.entries({
-  "glm-4.5": rates(0.6, undefined, 2.2),
-  "glm-4.5-air": rates(0.2, undefined, 1.1),
-  "glm-4.6": rates(0.6, 0.11, 2.2),
-  "glm-4.7": rates(0.6, 0.11, 2.2),
-  "glm-5": rates(1, 0.2, 3.2),
-  "glm-5.1": rates(1.4, 0.26, 4.4),
-}).map(([id, set]) => ({ vendor: "zai", models: [id], set, assumed: ["rates"], sources: ["litellm"] }));
+const zai = [
+  { vendor: "zai", models: ["glm-5-turbo"], set: rates(1.2, 0.24, 4), sources: ["quoted"] },
+  { models: ["glm-4.5"], set: { cacheRead: 0.11 }, sources: ["quoted"] },
+  {
+    vendor: "zai",
+    models: ["glm-4.5-flash", "glm-4.7-flash"],
+    set: rates(0, 0, 0),
+    assumed: ["rates"],
+    sources: ["litellm"],
+    note: "Z.ai offers this model free of charge.",
+  },
+];
 
-export const corrections = [...anthropic, ...openai, ...google, ...deepseek, ...cursor, ...zai];
+const moonshot = [
+  { models: ["kimi-k3"], aliases: ["k3"] },
+  {
+    vendor: "moonshot",
+    models: ["kimi-for-coding"],
+    like: "kimi-k2.7-code",
+    assumed: ["rates"],
+    sources: ["quoted"],
+    note: "Kimi's coding plan moves this name from one model to the next. It meant K2.7 Code in August 2026.",
+  },
+];
+
+const xai = [
+  {
+    models: /^grok-4-(?:0709|(?:1-)?fast-)/,
+    set: ({ input, cacheRead, output }) => ({
+      longContext: { above: 128_000, ...rates(times(input, 2), cacheRead, times(output, 2)) },
+    }),
+    assumed: ["longContext"],
+    sources: ["litellm"],
+    note: "Only LiteLLM lists the rates above 128K, and it gives none for cache reads.",
+  },
+];
+
+const mimoAtLaunch = (input, cacheRead, output) => ({
+  ...rates(input, cacheRead, output),
+  longContext: { above: 256_000, ...rates(times(input, 2), times(cacheRead, 2), times(output, 2)) },
+});
+
+const xiaomi = [
+  ...Object.entries({
+    "mimo-v2-pro": mimoAtLaunch(1, 0.2, 3),
+    "mimo-v2.6-pro": rates(0.435, 0.0036, 0.87),
+    "mimo-v2.6-flash": rates(0.14, 0.0028, 0.28),
+  }).map(([id, set]) => ({ vendor: "xiaomi", models: [id], set, assumed: ["rates"], sources: ["models.dev"] })),
+  { models: ["mimo-v2.5-pro"], before: "2026-05-27", set: mimoAtLaunch(1, 0.2, 3), sources: ["quoted"] },
+  { models: ["mimo-v2.5"], before: "2026-05-27", set: mimoAtLaunch(0.4, 0.08, 2), sources: ["quoted"] },
+];
+
+export const corrections = [anthropic, openai, google, deepseek, cursor, zai, moonshot, xai, xiaomi].flat();

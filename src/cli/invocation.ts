@@ -10,6 +10,7 @@ import type { Report } from "../reports/envelope.js";
 import { calendarFor } from "../reports/open-books.js";
 import { queryOf, Sitting } from "../reports/sitting.js";
 import type { Connection } from "../team/postgres/connection.js";
+import { refreshRatesIfDue } from "./daily-refresh.js";
 import { EXIT, type ExitCode } from "./exit-codes.js";
 import { type CommonFlags, FORMATS, type Format } from "./flags.js";
 import { say, scanProgress } from "./messages.js";
@@ -92,6 +93,7 @@ export class Invocation<Own = object> {
       const { demoBooks } = await import("../demo/books.js");
       return { books: demoBooks(this.host, settings, calendar), query, scan: null };
     }
+    await refreshRatesIfDue(this.host, settings, this.flags);
     if (server !== null) return { books: await this.sitting.openServer(server, settings, calendar), query, scan: null };
     const progress = scanProgress();
     tuneForReport();

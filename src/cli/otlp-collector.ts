@@ -1,5 +1,6 @@
 // Where traces are sent. Its headers are secrets, so no message here repeats what it was given.
 import type { Host } from "../core/host.js";
+import { type Fetch, fetchFor } from "../core/http.js";
 import { UserError } from "../core/user-error.js";
 
 export interface Collector {
@@ -8,6 +9,7 @@ export interface Collector {
   readonly shownAs: string;
   readonly headers: Headers;
   readonly timeoutMs: number;
+  readonly fetch: Fetch;
   /** For text from the collector, which may echo a header. */
   withoutSecrets(text: string): string;
 }
@@ -17,7 +19,7 @@ const TIMEOUT_MS = 10_000;
 /** The second wins. */
 const variablesFor = (setting: string) => [`OTEL_EXPORTER_OTLP_${setting}`, `OTEL_EXPORTER_OTLP_TRACES_${setting}`];
 
-export function collectorAt(endpoint: string, env: Host["env"]): Collector {
+export async function collectorAt(endpoint: string, env: Host["env"]): Promise<Collector> {
   const url = URL.canParse(endpoint) ? new URL(endpoint) : null;
   if (!url || !/^https?:$/.test(url.protocol))
     throw new UserError("--endpoint is not an http or https address.", "Write it as in http://localhost:4318.");
@@ -38,6 +40,7 @@ export function collectorAt(endpoint: string, env: Host["env"]): Collector {
     shownAs: url.origin + url.pathname,
     headers,
     timeoutMs: timeoutIn(env),
+    fetch: await fetchFor(env),
     withoutSecrets: (text) => secrets.reduce((rest, secret) => rest.replaceAll(secret, "…"), text),
   };
 }

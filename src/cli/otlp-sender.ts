@@ -1,5 +1,6 @@
 // One OTLP/HTTP export, with the retries that the protocol allows.
 import { setTimeout as sleep } from "node:timers/promises";
+import { innermostCause } from "../core/http.js";
 import { causeOf, errorCode, UserError } from "../core/user-error.js";
 import type { Collector } from "./otlp-collector.js";
 
@@ -39,16 +40,15 @@ export async function send(collector: Collector, body: string): Promise<Receipt>
 }
 
 async function post(collector: Collector, body: string): Promise<Receipt | Failure> {
-  const { url, headers, timeoutMs, withoutSecrets } = collector;
+  const { url, headers, timeoutMs, withoutSecrets, fetch } = collector;
   const signal = AbortSignal.timeout(timeoutMs);
   try {
-    const response = await fetch(url, { method: "POST", headers, body, signal, redirect: "manual" });
+    const response = await fetch(url, { method: "POST", headers: [...headers], body, signal, redirect: "manual" });
     return await outcomeOf(response, withoutSecrets);
   } catch (error) {
     if (signal.aborted)
       return { cause: `no answer came in ${timeoutMs} ms`, fix: "Raise OTEL_EXPORTER_OTLP_TIMEOUT.", waitMs: 0 };
-    // fetch says only "fetch failed" and keeps the reason in `cause`.
-    const reason = (error instanceof Error && error.cause) || error;
+    const reason = innermostCause(error);
     const code = errorCode(reason) ?? "";
     const cause = withoutSecrets(causeOf(reason).trim()) || code;
     return { cause, fix: CHECK_ADDRESS, waitMs: PASSING_CODES.test(code) ? 0 : undefined };

@@ -46,18 +46,23 @@ const configFile = table({
 
 export type ConfigFile = v.InferOutput<typeof configFile>;
 
-/** A repository's file comes from whoever can commit, so it names no address, no user and no place to write. */
-const TRUSTED_KEYS = ["data_dir", "feeds", "team"] as const;
+/** A repository's file comes from whoever can commit, so it names no address, user or place to write, and starts no download. */
+function trustedKeyIn({ data_dir, feeds, team, rates }: ConfigFile): string | undefined {
+  const settings = Object.entries({ data_dir, feeds, team, "rates.refresh": rates?.refresh });
+  return settings.find(([, value]) => value !== undefined)?.[0];
+}
 
 /** The config files, then a rate file, weakest first. */
 export function readContents({ home, cwd }: Host, files: readonly string[], rateFile?: string): ConfigFile[] {
   const contents = files.map((path) => readConfigFile(path, { trusted: basename(path) !== PROJECT_FILE, home }));
-  return rateFile === undefined ? contents : [...contents, { rates: readRateFile(resolve(cwd, rateFile)) }];
+  if (rateFile === undefined) return contents;
+  // A rate file may be anyone's, so it starts no download either.
+  return [...contents, { rates: { ...readRateFile(resolve(cwd, rateFile)), refresh: undefined } }];
 }
 
 function readConfigFile(path: string, { trusted, home }: { trusted: boolean; home: string }): ConfigFile {
   const content = checked(configFile, readToml(path), path, "Correct the file. docs/configuration.md lists every key.");
-  const forbidden = trusted ? undefined : TRUSTED_KEYS.find((key) => content[key] !== undefined);
+  const forbidden = trusted ? undefined : trustedKeyIn(content);
   if (forbidden) {
     throw new UserError(
       `${path}: ${forbidden} cannot be set in a project's file.`,

@@ -104,6 +104,8 @@ export const ratesTable = table({
       v.check((share) => share >= 0 && share < 1, "must be a fraction from 0 to below 1, such as 0.15 for 15%"),
     ),
   ),
+  guess: v.optional(v.boolean("must be true or false")),
+  refresh: v.optional(v.picklist(["daily", "never"], 'must be "daily" or "never"')),
   aliases: v.optional(byName(v.string("must be a model's name in quotes"))),
   models: v.optional(byName(modelOverrides)),
 });

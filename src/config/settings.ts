@@ -18,6 +18,7 @@ export interface Settings {
   readonly timezone: string | undefined;
   /** Later ones win. */
   readonly rates: readonly RateOverrides[];
+  readonly refreshDaily: boolean;
   readonly budgets: BudgetSettings;
   /** What a subscription costs a month, by source. */
   readonly plans: Readonly<Record<string, number>>;
@@ -114,6 +115,7 @@ export function settingsOf(
     dataDir,
     timezone: flags.timezone ?? last((content) => content.timezone),
     rates: contents.flatMap((content) => content.rates ?? []),
+    refreshDaily: last((content) => content.rates?.refresh) === "daily",
     budgets: budgetsOf(contents.flatMap((content) => content.budgets ?? [])),
     plans: Object.assign({}, ...contents.map((content) => content.plans)),
     feeds: {

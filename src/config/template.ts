@@ -38,6 +38,8 @@ export const PROJECT_TEMPLATE = `# spendlog settings for this project. Remove th
 [rates]
 # The share that your contract takes off every price.
 #discount = 0.15
+# A model that is newer than the rate card is priced as its predecessor, unless this is false.
+#guess = true
 # Other names for models that spendlog knows, such as a gateway's.
 #aliases = { "team-default" = "claude-sonnet-5" }
 

@@ -36,6 +36,8 @@ export interface Price {
   readonly evidence: Grade;
   /** The name that reports use. */
   readonly model: string;
+  /** Present when the model is newer than the rate card: the earlier model whose rates were used as a guess. */
+  readonly pricedAs?: string;
   readonly tokens: Tokens;
 }
 
@@ -81,11 +83,12 @@ export function checkedCall(record: unknown): Call {
 function priceOf(record: unknown, options: PriceOptions): Price {
   const call = checkedCall(record);
   const pricer = pricerAt(options);
-  const { cost, grade } = priced(pricer, usageOf(call));
+  const { cost, grade, tariff } = priced(pricer, usageOf(call));
   return {
     cost: grade === "unsupported" ? null : toDollars(cost),
     evidence: grade,
     model: pricer.modelName(call.service.model),
+    ...(tariff?.guessed && { pricedAs: tariff.model }),
     tokens: { ...call.tokens },
   };
 }

@@ -7,7 +7,8 @@ export type Bucket = (typeof BUCKETS)[number];
 /** US dollars per million tokens. A missing bucket has no published rate. */
 export type Rates = { readonly [bucket in Bucket]?: number };
 
-export interface LongContext extends Rates {
+/** Its own `longContext` is the next step up, for a model with several thresholds. */
+export interface LongContext extends RateTable {
   /** A prompt of more tokens than this moves the whole request to these rates. */
   readonly above: number;
 }
@@ -69,6 +70,11 @@ export interface RateCard {
   readonly checked: Day;
   readonly sources: Readonly<Record<string, Source>>;
   readonly models: readonly Model[];
+}
+
+/** The rates above each of a table's thresholds, lowest first. */
+export function longContextsOf({ longContext }: RateTable): LongContext[] {
+  return longContext ? [longContext, ...longContextsOf(longContext)] : [];
 }
 
 export const DAY_MS = 86_400_000;

@@ -1,8 +1,11 @@
 import type { Model } from "./card.js";
 import { type Hints, nameKey, readings } from "./spellings.js";
+import { compareVersions, parseRelease } from "./versions.js";
 
 export interface Match extends Hints {
   readonly model: Model;
+  /** The spelling names a later model that has no rates, and `model` is its predecessor. */
+  readonly guessed?: boolean;
 }
 
 /** The vendor of a model that only the user's own rates describe. */
@@ -10,6 +13,8 @@ export const CUSTOM_VENDOR = "custom";
 
 const LOCAL_RUNTIME = /^(?:ollama(?:-chat)?|lm-?studio|llama[-.]?cpp|llamafile|(?:hosted-)?vllm|oss)(?:\/|$)/;
 const CLOUD = /bedrock|vertex|^aws(?:\/|$)/;
+const GOVERNMENT = /(?:^|[/:-])us-gov\b/;
+const AZURE_DATA_ZONE = /(?:^|\/)azure(?:-ai)?\/(?:us|eu)(?:\/|$)/;
 
 /** Finds the model that a spelling names. Names come from logs, so they are only ever keys of a Map. */
 export class ModelIndex {
@@ -32,6 +37,10 @@ export class ModelIndex {
     for (const alias of model.aliases ?? []) this.#cardAliases.set(nameKey(alias), key);
   }
 
+  remove(id: string): void {
+    this.#models.delete(nameKey(id));
+  }
+
   byId(id: string): Model | undefined {
     return this.#models.get(nameKey(id));
   }
@@ -45,25 +54,50 @@ export class ModelIndex {
   }
 
   find(spelling: string, provider: string | null = null): Match | null {
-    return this.#find(spelling, nameKey(provider ?? ""), []);
+    return this.#find(spelling, nameKey(provider ?? ""), [], (key) => this.#named(key));
   }
 
-  #find(spelling: string, provider: string, followed: readonly string[]): Match | null {
+  /** For a spelling that `find` does not know: the nearest earlier version of the same line. */
+  guess(spelling: string, provider: string | null = null): Match | null {
+    return this.#find(spelling, nameKey(provider ?? ""), [], (key) => this.#predecessor(key));
+  }
+
+  #find(
+    spelling: string,
+    provider: string,
+    followed: readonly string[],
+    lookUp: (key: string) => Match | null,
+  ): Match | null {
     const routes = [provider, nameKey(spelling)];
     // A model run on the user's own hardware does not cost what its vendor's API does.
     const local = routes.some((route) => LOCAL_RUNTIME.test(route));
-    const cursor = routes.some((route) => /^cursor(?:\/|$)/.test(route));
+    const cursor = routes.some((route) => /^cursor(?:[/-]|$)/.test(route));
     const cloud: Hints = routes.some((route) => CLOUD.test(route)) ? { endpoint: "unknown" } : {};
+    const zone = zoneOf(routes.join("/"));
     for (const { key, ...hints } of readings(spelling)) {
       const target = followed.includes(key) ? undefined : this.#userAliases.get(key);
       if (target !== undefined) {
-        const match = this.#find(target, local ? "" : provider, [...followed, key]);
-        return match && { ...cloud, ...match, ...hints };
+        const match = this.#find(target, local ? "" : provider, [...followed, key], lookUp);
+        return match && { ...cloud, ...match, ...hints, ...zone };
       }
-      const match = (cursor ? this.#named(`cursor/${key}`) : null) ?? this.#named(key);
-      if (match && (!local || match.model.vendor === CUSTOM_VENDOR)) return { ...cloud, ...hints, ...match };
+      const match = (cursor ? lookUp(`cursor/${key}`) : null) ?? lookUp(key);
+      if (match && (!local || match.model.vendor === CUSTOM_VENDOR)) return { ...cloud, ...hints, ...zone, ...match };
     }
     return null;
+  }
+
+  #predecessor(key: string): Match | null {
+    const wanted = parseRelease(key);
+    if (!wanted) return null;
+    const earlier = [...this.#models.keys(), ...this.#cardAliases.keys()].flatMap((name) => {
+      const release = parseRelease(name);
+      if (release?.line !== wanted.line || compareVersions(release, wanted) > 0) return [];
+      const model = this.#named(name)?.model;
+      // The user's own names follow no vendor's scheme, and a free model would show an unknown price as zero.
+      return model && model.vendor !== CUSTOM_VENDOR && model.periods.at(-1)?.input ? { release, model } : [];
+    });
+    const [nearest] = earlier.sort((a, b) => compareVersions(b.release, a.release));
+    return nearest ? { model: nearest.model, guessed: true } : null;
   }
 
   #named(key: string): Match | null {
@@ -74,4 +108,10 @@ export class ModelIndex {
     // A vendor moves such a name from one model to the next.
     return key.endsWith("-latest") ? { model: aliased, unsure: true } : { model: aliased };
   }
+}
+
+/** An endpoint with a price list of its own. `route` is the provider and the spelling, joined by a slash. */
+function zoneOf(route: string): Hints {
+  if (GOVERNMENT.test(route)) return { endpoint: "government" };
+  return AZURE_DATA_ZONE.test(route) ? { endpoint: "data-zone" } : {};
 }

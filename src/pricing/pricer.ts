@@ -1,5 +1,5 @@
 import type { RateOverrides } from "../config/rate-overrides.js";
-import { memoized } from "../core/collections.js";
+import { distinct, memoized } from "../core/collections.js";
 import type { EventTime, Service } from "../core/events.js";
 import { BUCKETS, type Day, dayOf, type Model, type Source } from "./card.js";
 import { ModelIndex } from "./model-index.js";
@@ -7,13 +7,17 @@ import { applyOverrides } from "./overrides.js";
 import { changedBy } from "./periods.js";
 import { BUNDLED_CARD, readUpdates, updatesPath, withUpdates } from "./refreshed-card.js";
 import type { Tariff } from "./tariff.js";
-import { buildTariff, cliffOf, type Route, routeOf, timeOfDay } from "./tariff-rules.js";
+import { buildTariff, cliffsOf, type Route, routeOf, timeOfDay } from "./tariff-rules.js";
 
 export { costWithoutCache, price, type Tariff } from "./tariff.js";
 
 export interface Pricer {
   /** Null when unpriced. Changes only at whole UTC hours, and equal tariffs are one object. */
   tariff(service: Service, time: EventTime, promptTokens: number): Tariff | null;
+  /** How requests of this service are priced, or null when they are not. */
+  route(service: Service): Route | null;
+  /** Every prompt size above which the service's tariff has ever changed, lowest first. */
+  cliffs(service: Service): number[];
   /** The name that reports group by: the card's id when known, else the spelling as given. */
   modelName(spelling: string): string;
   readonly card: { readonly checked: Day; readonly origin: "bundled" | "refreshed" };
@@ -49,16 +53,24 @@ export function loadPricer({ dataDir, overrides, now }: PricerOptions): Pricer {
       : [];
 
   const schedules = new Map<string, (Service & { schedule: Schedule })[]>();
-  const distinct = new Map<string, Tariff>();
-  const share = (tariff: Tariff | null) => tariff && remembered(distinct, signature(tariff), () => tariff);
+  const shared = new Map<string, Tariff>();
+  const share = (tariff: Tariff | null) => tariff && remembered(shared, signature(tariff), () => tariff);
+
+  const mayGuess = overrides.findLast(({ guess }) => guess !== undefined)?.guess ?? true;
+  const route = (service: Service) => {
+    const { model, provider } = service;
+    const match = index.find(model, provider) ?? (mayGuess ? index.guess(model, provider) : null);
+    return match && routeOf(match, service);
+  };
 
   // A model is served in few ways, and looking through them is faster than building a key.
-  const scheduleFor = ({ provider, model, speed, region }: Service): Schedule => {
+  const scheduleFor = (service: Service): Schedule => {
+    const { provider, model, speed, region } = service;
     const ways = remembered(schedules, model, () => []);
     const known = ways.find((way) => way.provider === provider && way.speed === speed && way.region === region);
     if (known) return known.schedule;
-    const match = index.find(model, provider);
-    const schedule = match ? scheduleOf(routeOf(match, speed, region), { now, discount, share }) : () => null;
+    const found = route(service);
+    const schedule = found ? scheduleOf(found, { now, discount, share }) : () => null;
     ways.push({ provider, model, speed, region, schedule });
     return schedule;
   };
@@ -69,6 +81,13 @@ export function loadPricer({ dataDir, overrides, now }: PricerOptions): Pricer {
     tariff(service, time, promptTokens) {
       if (last?.service !== service) last = { service, schedule: scheduleFor(service) };
       return last.schedule(time, promptTokens);
+    },
+    route,
+    cliffs(service) {
+      const found = route(service);
+      return distinct(found?.match.model.periods.flatMap((period) => cliffsOf(period, found)) ?? []).sort(
+        (a, b) => a - b,
+      );
     },
     modelName: memoized((spelling) => index.find(spelling)?.model.id ?? spelling),
     card: { checked: card.checked, origin: card.checked === saved?.updates?.checked ? "refreshed" : "bundled" },
@@ -91,24 +110,26 @@ function scheduleOf(
   const stages = periods.map((period) => ({
     period,
     start: period.from ? Date.parse(period.from) : Number.NEGATIVE_INFINITY,
-    cliff: cliffOf(period, route),
-    short: new Map<string, Tariff | null>(),
-    long: new Map<string, Tariff | null>(),
+    bands: [...cliffsOf(period, route), Number.POSITIVE_INFINITY].map((upTo, cliffsPassed) => ({
+      upTo,
+      cliffsPassed,
+      tariffs: new Map<string, Tariff | null>(),
+    })),
   }));
   return (time, promptTokens) => {
     let at = stages.length - 1;
     while (at >= 0 && (stages[at]?.start ?? 0) > (time ?? now)) at--;
     const stage = stages[at];
-    if (!stage) return null;
+    const band = stage?.bands.find(({ upTo }) => promptTokens <= upTo);
+    if (!stage || !band) return null;
     const { period } = stage;
-    const longContext = promptTokens > stage.cliff;
+    const { cliffsPassed, tariffs } = band;
     const when = time === null ? "ordinary" : timeOfDay(period.peak, time);
-    const tariffs = longContext ? stage.long : stage.short;
     const key = time === null ? "undated" : when;
     let tariff = tariffs.get(key);
     if (tariff === undefined) {
       const grade = time === null && (varies || period.peak) ? "estimated" : "exact";
-      tariff = share(buildTariff(period, route, { longContext, timeOfDay: when, grade, discount }));
+      tariff = share(buildTariff(period, route, { cliffsPassed, timeOfDay: when, grade, discount }));
       tariffs.set(key, tariff);
     }
     return tariff;
@@ -117,7 +138,13 @@ function scheduleOf(
 
 function signature(tariff: Tariff): string {
   const charges = [...BUCKETS.map((bucket) => tariff.tokens[bucket]), tariff.webSearch];
-  return [tariff.model, tariff.grade, tariff.longContext, ...charges.map(({ each, grade }) => each + grade)].join("\0");
+  return [
+    tariff.model,
+    tariff.guessed,
+    tariff.grade,
+    tariff.longContext,
+    ...charges.map(({ each, grade }) => each + grade),
+  ].join("\0");
 }
 
 function remembered<Value>(memory: Map<string, Value>, key: string, make: () => Value): Value {

@@ -1,4 +1,6 @@
 import { mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import type { Host } from "../core/host.js";
+import { fetchFor } from "../core/http.js";
 import { causeOf, UserError } from "../core/user-error.js";
 import { type Day, dayOf, type Model, type Rates } from "./card.js";
 import { DOWNLOAD_LIMITS, type DownloadLimits, downloadJson } from "./feeds/download.js";
@@ -9,13 +11,13 @@ import { News } from "./feeds/news.js";
 import {
   BUNDLED_CARD,
   type CardUpdates,
+  type FoundFactors,
   readUpdates,
   serializeUpdates,
   updatesPath,
-  withUpdates,
 } from "./refreshed-card.js";
 
-const DEFAULT_FEEDS = {
+export const DEFAULT_FEEDS = {
   genaiPrices: "https://raw.githubusercontent.com/pydantic/genai-prices/main/prices/new_data/v2/data.json",
   litellm: "https://raw.githubusercontent.com/BerriAI/litellm/main/model_prices_and_context_window.json",
 } as const;
@@ -25,6 +27,8 @@ export interface RefreshOptions {
   readonly now: number;
   readonly feeds?: { readonly genaiPrices?: string; readonly litellm?: string };
   readonly limits?: DownloadLimits;
+  /** It may name a proxy. */
+  readonly env?: Host["env"];
 }
 
 export interface FeedOutcome {
@@ -41,6 +45,10 @@ export interface RefreshResult {
   readonly checked: Day;
   readonly added: readonly string[];
   readonly changed: readonly { readonly model: string; readonly from: Day; readonly old: Rates; readonly new: Rates }[];
+  /** Models that only LiteLLM had described, and that the catalogue now does. */
+  readonly replaced: readonly string[];
+  /** Speed and regional factors that models lacked. */
+  readonly factors: readonly Omit<FoundFactors, "source">[];
   readonly feeds: readonly FeedOutcome[];
   readonly warnings: readonly string[];
 }
@@ -49,11 +57,12 @@ const KEPT = "The rates in use are unchanged.";
 
 /** Saves what the feeds know that the card does not. Nothing is written unless both feeds can be used. */
 export async function refreshRates(options: RefreshOptions): Promise<RefreshResult> {
-  const { dataDir, feeds = {}, limits = DOWNLOAD_LIMITS } = options;
+  const { dataDir, feeds = {}, limits = DOWNLOAD_LIMITS, env = {} } = options;
+  const fetch = await fetchFor(env);
   const today = dayOf(options.now);
   const file = updatesPath(dataDir);
   const { updates: earlier, problem } = readUpdates(dataDir);
-  const news = new News(earlier ? withUpdates(BUNDLED_CARD, earlier) : BUNDLED_CARD, today);
+  const news = new News(BUNDLED_CARD, earlier, today);
 
   const consult = async (
     name: string,
@@ -63,7 +72,7 @@ export async function refreshRates(options: RefreshOptions): Promise<RefreshResu
   ): Promise<FeedOutcome> => {
     const [added, changed] = [news.added.length, news.changes.length];
     try {
-      const models = read(await downloadJson(url, limits), sourceKey(name));
+      const models = read(await downloadJson(url, limits, fetch), sourceKey(name));
       if (models.length === 0) throw new Error("it lists no price for any vendor that spendlog covers");
       take(models, sourceKey(name));
       return {
@@ -95,8 +104,7 @@ export async function refreshRates(options: RefreshOptions): Promise<RefreshResu
     sources: Object.fromEntries(
       outcomes.map(({ name }) => [sourceKey(name), { title: `The ${name} feed`, date: today }]),
     ),
-    added: [...(earlier?.added ?? []), ...news.added],
-    changes: [...(earlier?.changes ?? []), ...news.changes.map(({ old: _, ...change }) => change)],
+    ...news.findings(),
   });
 
   const warnings = problem ? [`${file} was replaced: ${problem}.`] : [];
@@ -113,6 +121,8 @@ export async function refreshRates(options: RefreshOptions): Promise<RefreshResu
       old: ratesFrom((bucket) => old[bucket]),
       new: ratesFrom((bucket) => terms[bucket]),
     })),
+    replaced: news.replaced.map(({ id }) => id),
+    factors: news.factors.map(({ model, factors }) => ({ model, factors })),
     feeds: outcomes,
     warnings,
   };

@@ -20,18 +20,33 @@ export interface PriceChange {
   readonly terms: Terms;
 }
 
+/** Factors that a feed lists for a model that had none. Each applies to every period that lacks it. */
+export interface FoundFactors {
+  readonly model: string;
+  readonly source: string;
+  /** By speed tier, and under "regional". */
+  readonly factors: Readonly<Record<string, number>>;
+}
+
 /** What refreshes have learnt. It is kept apart from the bundled card so that an upgrade's corrections still apply. */
 export interface CardUpdates {
   readonly checked: Day;
   readonly sources: Readonly<Record<string, Source>>;
   readonly added: readonly Model[];
   readonly changes: readonly PriceChange[];
+  /** A file that an earlier release wrote has none. */
+  readonly factors?: readonly FoundFactors[];
 }
 
 const FORMAT = 1;
 
 export function updatesPath(dataDir: string): string {
   return join(dataDir, "rates.json");
+}
+
+/** Where the daily refresh, which has no terminal, writes its errors and warnings. */
+export function refreshLogPath(dataDir: string): string {
+  return join(dataDir, "rates-refresh.log");
 }
 
 /** The checksum lets every later run trust the content without loading a schema library. */
@@ -52,18 +67,46 @@ export function readUpdates(dataDir: string): { updates: CardUpdates | null; pro
   }
 }
 
+/** LiteLLM's list has no dates and more errors than the catalogue, so such a model gives way to the catalogue's. */
+export function isFromLitellmAlone({ sources }: Model): boolean {
+  return sources.length > 0 && sources.every((source) => source.startsWith("litellm"));
+}
+
 export function withUpdates(card: RateCard, updates: CardUpdates): RateCard {
-  const listed = new Set(card.models.map(({ id }) => nameKey(id)));
+  const keysOf = (models: readonly Model[]) => new Set(models.map(({ id }) => nameKey(id)));
+  const catalogued = keysOf(updates.added.filter((model) => !isFromLitellmAlone(model)));
+  const kept = card.models.filter((model) => !(isFromLitellmAlone(model) && catalogued.has(nameKey(model.id))));
+  const listed = keysOf(kept);
   const added = updates.added.filter(({ id }) => !listed.has(nameKey(id)));
   // A card that was checked after a refresh knows better than that refresh did.
   const newer = updates.changes.filter(({ seen }) => seen >= card.checked);
-  const changed = (changes: readonly PriceChange[]) => (model: Model) =>
-    changes.filter((change) => change.model === model.id).reduce(withChange, model);
+  const updated = (changes: readonly PriceChange[]) => (model: Model) => {
+    const isOwn = (update: { model: string }) => update.model === model.id;
+    return (updates.factors ?? []).filter(isOwn).reduce(withFactors, changes.filter(isOwn).reduce(withChange, model));
+  };
   return {
     checked: laterDay(updates.checked, card.checked),
     sources: { ...updates.sources, ...card.sources },
-    models: [...card.models.map(changed(newer)), ...added.map(changed(updates.changes))],
+    models: [...kept.map(updated(newer)), ...added.map(updated(updates.changes))],
   };
+}
+
+/** A feed does not say since when a factor has held, so it is marked as assumed. */
+export function withFactors(model: Model, { factors, source }: FoundFactors): Model {
+  const periods = amend(model.periods, {}, (terms) => {
+    const missing = Object.entries(factors).filter(([name]) => !hasFactor(terms, name));
+    const { regional = terms.regional, ...speeds } = Object.fromEntries(missing);
+    const filled = { ...terms, regional, speeds: { ...terms.speeds, ...speeds } };
+    return assuming(
+      filled,
+      missing.map(([name]) => name),
+    );
+  });
+  return { ...model, periods, sources: [...new Set([...model.sources, source])] };
+}
+
+export function hasFactor({ regional, speeds }: Terms, name: string): boolean {
+  return (name === "regional" ? regional : speeds?.[name]) !== undefined;
 }
 
 /** The new rates last until the next change that the card already knows of. */

@@ -1,8 +1,11 @@
 /** What a spelling says about a request, besides which model served it. */
 export interface Hints {
   readonly fast?: boolean;
-  /** "unknown" is a Bedrock or Vertex id that does not say which kind of endpoint it went to. */
-  readonly endpoint?: "global" | "regional" | "unknown";
+  /**
+   * The kind of cloud endpoint. "unknown" is a Bedrock or Vertex id that does not say which, "data-zone" is one of
+   * Azure's, and "government" is AWS GovCloud.
+   */
+  readonly endpoint?: "global" | "regional" | "data-zone" | "government" | "unknown";
   /** The name may have meant another model at the time. */
   readonly unsure?: boolean;
   /** It names one route to a model, or one way to run it, and not the model as a whole. */
@@ -15,19 +18,31 @@ export interface Reading extends Hints {
 
 const MAX_NAME_LENGTH = 512;
 const BEDROCK_PREFIX = /^(?:([a-z]{2}|apac|us-gov|global)\.)?(?:anthropic|openai|deepseek|mistral|xai)\./;
+const EFFORT = "extra-high|xhigh|high|medium|low|minimal|none";
 
 /** Endings that leave the model the same, tried in this order. */
 const ENDINGS: readonly (readonly [RegExp, Hints])[] = [
   [/\[[^[\]]*\bfast(?:=true)?(?:,[^[\]]*)?\]$/, { fast: true, narrowed: true }],
   [/\[[^[\]]*\]$|-1m$/, { narrowed: true }],
+  // Proxies put an effort or a thinking budget in round brackets, and Cursor's export the mode that chose the model.
+  [new RegExp(`-?\\((?:${EFFORT}|max|thinking|\\d+|auto(?:-[a-z]+)*)\\)$`), { narrowed: true }],
   [/@(?:\d{8}|default|latest)$/, { endpoint: "unknown", narrowed: true }],
   [/-v\d:\d(?::\d+k)?$|(?<=^claude-[a-z]+-.+)-v\d$/, {}],
   [/-20\d{6}$|-20\d\d-\d\d-\d\d$|-latest$/, {}],
   [/(?<=^gemini-.+)-00\d$|(?<=^gemini-.+-preview)-(?:\d\d-(?:\d\d|20\d\d)|customtools)$/, {}],
-  [/-fast(?:-mode)?$/, { fast: true, narrowed: true }],
-  [/[-:]thinking$|:beta$|-(?:extra-high|xhigh|high|medium|low|minimal|none)$/, { narrowed: true }],
-  // After "codex", "max" names a product and not an effort.
-  [/(?<=^(?:claude|gpt)-.+)(?<!codex)-max$/, { narrowed: true }],
+  [/(?<=^qwen.+)-[01]\d-[0-3]\d$/, {}],
+  [/-fast(?:-mode)?$|-?\(fast\)$/, { fast: true, narrowed: true }],
+  [new RegExp(`[-:]thinking$|:beta$|-(?:${EFFORT})$`), { narrowed: true }],
+  // After "codex", and in Qwen's names, "max" names a product and not an effort.
+  [/(?<=^(?:claude|gpt|kimi|glm)-.+)(?<!codex)-max$/, { narrowed: true }],
+];
+
+/** Cursor's ways to write a name, as in "cursor-grok-4.6", "Premium (Codex 5.3)" and "Opus 5". */
+const REWORDINGS: readonly (readonly [RegExp, string])[] = [
+  [/^cursor-/, ""],
+  [/^(?:premium|auto(?:-[a-z]+)*)-\((.+)\)$/, "$1"],
+  [/^(?=(?:opus|sonnet|haiku|fable|mythos)-\d)/, "claude-"],
+  [/^codex-(\d+(?:-\d+)?)(?=-|$)/, "gpt-$1-codex"],
 ];
 
 /** One form for names that differ only in letter case, separators or Claude's word order. */
@@ -46,9 +61,9 @@ export function* readings(spelling: string): Generator<Reading> {
   let reading: Reading = { key: nameKey(spelling) };
   for (;;) {
     yield reading;
-    const shorter = withoutPrefix(reading) ?? withoutEnding(reading);
-    if (!shorter) break;
-    reading = shorter;
+    const next = withoutPrefix(reading) ?? reworded(reading) ?? withoutEnding(reading);
+    if (!next) break;
+    reading = next;
   }
   // Google lists a model as a preview first, and tools add or drop the word freely.
   if (reading.key.startsWith("gemini-")) {
@@ -67,10 +82,13 @@ function withoutPrefix(reading: Reading): Reading | null {
     ...reading,
     key: nameKey(reading.key.slice(prefix.length)),
     endpoint: area === undefined ? "unknown" : area === "global" ? "global" : "regional",
-    // GovCloud has a price list of its own.
-    unsure: area === "us-gov",
     narrowed: true,
   };
+}
+
+function reworded(reading: Reading): Reading | null {
+  const rule = REWORDINGS.find(([pattern]) => pattern.test(reading.key));
+  return rule ? { ...reading, key: nameKey(reading.key.replace(...rule)), narrowed: true } : null;
 }
 
 function withoutEnding(reading: Reading): Reading | null {

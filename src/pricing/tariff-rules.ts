@@ -1,6 +1,7 @@
+import type { Service } from "../core/events.js";
 import { type Grade, weakest } from "../core/evidence.js";
 import { divideRounded, fromDollars, type Money, scale } from "../core/money.js";
-import { type Bucket, DAY_MS, dayOf, type PeakHours, type RateTable, type Terms } from "./card.js";
+import { type Bucket, DAY_MS, dayOf, longContextsOf, type PeakHours, type RateTable, type Terms } from "./card.js";
 import type { Match } from "./model-index.js";
 import type { Charge, Tariff } from "./tariff.js";
 
@@ -21,13 +22,22 @@ interface Factor {
 const AS_LISTED: Factor = { factor: 1, grade: "exact" };
 const HOUR_MS = 3_600_000;
 
-export function routeOf(match: Match, speed: string, region: string | null): Route {
+/** These endpoints mark up every model alike. Only LiteLLM lists the factors, so they are estimates. */
+const ENDPOINT_FACTORS: Partial<Record<NonNullable<Match["endpoint"]>, Factor>> = {
+  "data-zone": { factor: 1.1, grade: "estimated" },
+  government: { factor: 1.2, grade: "estimated" },
+};
+
+export function routeOf(match: Match, { speed, region, provider }: Omit<Service, "model">): Route {
   let tier = speed.toLowerCase();
   if (tier === "" || tier === "default") tier = "standard";
   // Anthropic's Priority Tier is reserved capacity, and has nothing to do with its fast mode.
   if (tier === "priority" && match.model.vendor !== "anthropic") tier = "fast";
   if (tier === "standard" && match.fast) tier = "fast";
-  return { match, speed: tier, region: region?.toLowerCase() || null };
+  const pinned = region?.toLowerCase() || null;
+  const isDataZone = /^azure/i.test(provider ?? "") && (pinned === "us" || pinned === "eu");
+  const endpoint = pinned?.startsWith("us-gov") ? "government" : isDataZone ? "data-zone" : match.endpoint;
+  return { match: { ...match, endpoint }, speed: tier, region: pinned };
 }
 
 export function timeOfDay(peak: PeakHours | undefined, time: number): TimeOfDay {
@@ -36,25 +46,27 @@ export function timeOfDay(peak: PeakHours | undefined, time: number): TimeOfDay 
   return peak.holidays.includes(dayOf(time)) ? "holiday" : "peak";
 }
 
-/** The prompt size above which a request on this route is repriced. */
-export function cliffOf(terms: Terms, route: Route): number {
-  return (speedTier(terms, route.speed).table.longContext ?? terms.longContext)?.above ?? Number.POSITIVE_INFINITY;
+/** The prompt sizes above which a request on this route is repriced, lowest first. */
+export function cliffsOf(terms: Terms, route: Route): number[] {
+  const { table } = speedTier(terms, route.speed);
+  return longContextsOf(table.longContext ? table : terms).map(({ above }) => above);
 }
 
 export function buildTariff(
   terms: Terms,
   route: Route,
-  request: { longContext: boolean; timeOfDay: TimeOfDay; grade: Grade; discount: number },
+  request: { cliffsPassed: number; timeOfDay: TimeOfDay; grade: Grade; discount: number },
 ): Tariff | null {
-  const { longContext, discount } = request;
+  const { cliffsPassed, discount } = request;
+  const longContext = cliffsPassed > 0;
   const tier = speedTier(terms, route.speed);
-  const rates = (longContext ? tier.table.longContext : undefined) ?? tier.table;
+  const rates = longContextsOf(tier.table)[cliffsPassed - 1] ?? tier.table;
   const { input, output } = rates;
   if (input === undefined || output === undefined) return null;
 
   const factors = [tier, regionFactor(terms, route), peakFactor(terms, request.timeOfDay)];
   const grades = [request.grade, gradeOf(terms, "rates"), ...factors.map(({ grade }) => grade)];
-  if (route.match.unsure) grades.push("estimated");
+  if (route.match.unsure || route.match.guessed) grades.push("estimated");
   if (longContext) {
     grades.push(gradeOf(terms, "longContext"), gradeOf(terms, `${route.speed}+longContext`));
     if (!tier.table.longContext) grades.push("partial");
@@ -71,6 +83,7 @@ export function buildTariff(
   const writeGrade = terms.freeCacheWrites && rates.cacheWriteShort === undefined ? "exact" : "partial";
   return {
     model: route.match.model.id,
+    guessed: route.match.guessed ?? false,
     grade: grades.reduce(weakest),
     longContext,
     tokens: {
@@ -103,6 +116,8 @@ function speedTier(terms: Terms, speed: string): Factor & { table: RateTable } {
 
 function regionFactor(terms: Terms, { match, region }: Route): Factor {
   const { endpoint } = match;
+  const markUp = endpoint && ENDPOINT_FACTORS[endpoint];
+  if (markUp) return markUp;
   const factor = endpoint ? (terms.cloudRegional ?? terms.regional) : terms.regional;
   if (region === "global") return AS_LISTED;
   if (region === null && endpoint !== "regional") {

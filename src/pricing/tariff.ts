@@ -12,7 +12,10 @@ export interface Charge {
 
 /** The rates for one kind of request, with every tier, factor and discount already applied. */
 export interface Tariff {
+  /** The model on the rate card whose rates these are. */
   readonly model: string;
+  /** The request's own model has no rates, so those of its predecessor stand in. */
+  readonly guessed: boolean;
   readonly grade: Grade;
   readonly longContext: boolean;
   readonly tokens: Readonly<Record<Bucket, Charge>>;

@@ -11,6 +11,7 @@ import { refuseMissing, warnOfBlindSpots } from "./budget-blind-spots.js";
 import { budgetTest, type Charged, chargedToDate, spendEver } from "./budget-spend.js";
 import { DIMENSIONS } from "./dimensions.js";
 import { type Report, reportOf } from "./envelope.js";
+import { isUnpriced, isUnpricedOrGuessed, PRICE_FIX, unpricedWarnings } from "./price-gaps.js";
 import { type Spend, spendIn } from "./spend.js";
 import { type Totals, totalsOf } from "./totals.js";
 import type { Doubt } from "./unplaced.js";
@@ -49,7 +50,7 @@ export interface CheckChoice {
   readonly allowNetwork?: boolean | undefined;
   /** Pass when there is no budget or no data to judge. */
   readonly allowEmpty?: boolean | undefined;
-  /** Fail when unpriced or missing usage could hide a breach. */
+  /** Fail when unpriced, guessed or missing usage could hide a breach. */
   readonly strict?: boolean | undefined;
 }
 
@@ -82,8 +83,9 @@ export async function budgetCheck(books: Books, query: Query, choice: CheckChoic
   const status = worstOf(rows.map((row) => row.status));
   const spends = spendsOf(charged);
   // A breach stands, whatever the rest cost.
+  if (status !== "breach") refuseAllUnpriced(books, charged);
   if (choice.strict && status !== "breach") {
-    refuseUnpriced(books, spends);
+    refuseAnyUnpriced(books, spends);
     refuseMissing(books, query, charged, doubt);
   }
   const notJudged = all.filter((budget) => !budgets.includes(budget)).map(({ name }) => name);
@@ -160,12 +162,26 @@ async function workOf(books: Books, query: Query, budgets: readonly Budget[], ch
   return { period: query.period, charged, unknown: own.length > 0 ? null : unknown, doubt };
 }
 
-function refuseUnpriced(books: Books, spends: readonly Spend[]): void {
-  const unpriced = spends.filter(({ priceGrade }) => priceGrade === "unsupported");
+/** A dollar budget whose spend is all unpriced would read "$0.00, ok", though nothing is known of its cost. */
+function refuseAllUnpriced(books: Books, charged: readonly Charged[]): void {
+  const blind = charged.filter(
+    ({ budget, spends }) => budget.unit === "usd" && spends.length > 0 && spends.every(isUnpriced),
+  );
+  if (blind.length === 0) return;
+  const names = listed(blind.map(({ budget }) => budget.name));
+  throw new UserError(
+    `The ${names} ${blind.length === 1 ? "budget" : "budgets"} cannot be judged, because none of the spend has a price.`,
+    unpricedWarnings(books, spendsOf(blind)).join(" "),
+  );
+}
+
+/** For a strict check, to which a guess is no price. */
+function refuseAnyUnpriced(books: Books, spends: readonly Spend[]): void {
+  const unpriced = spends.filter(isUnpricedOrGuessed);
   if (unpriced.length === 0) return;
   const models = listed(distinct(unpriced.map(DIMENSIONS.model.keyOf(books))));
   throw new UserError(
-    `The check is strict, and leaves out ${counted(totalsOf(unpriced).requests, "unpriced request")} (${models}).`,
-    "Run `spendlog rates refresh`, or give a price or an alias with --rates FILE. `spendlog evidence` says what is missing.",
+    `The check is strict, and no price is known for ${counted(totalsOf(unpriced).requests, "request")} (${models}).`,
+    `${PRICE_FIX} \`spendlog evidence\` says what is missing.`,
   );
 }

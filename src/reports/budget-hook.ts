@@ -5,11 +5,13 @@ import type { Books, Query } from "./books.js";
 import { type BudgetRow, budgetRow } from "./budget-check.js";
 import { chargedToDate, sourcesOf } from "./budget-spend.js";
 import { allows, projectsMeant, usageTest } from "./filter.js";
+import type { Spend } from "./spend.js";
 
 const SOURCE = "claude-code";
 
 export interface SessionBudget {
   readonly row: BudgetRow;
+  readonly spends: readonly Spend[];
   /** What the session is about to do would count against it. */
   readonly binds: boolean;
 }
@@ -38,6 +40,6 @@ export async function sessionBudgets(books: Books, query: Query, event: HookEven
   };
   return charged.map((each) => {
     const row = budgetRow(each);
-    return { row, binds: row.status === "breach" && binds(each.budget) };
+    return { row, spends: each.spends, binds: row.status === "breach" && binds(each.budget) };
   });
 }

@@ -7,6 +7,7 @@ import { ALL_TIME, isWithin, type Period, periodOfDays } from "../core/period.js
 import type { StoredScope } from "../ledger/read/scopes.js";
 import type { Books, Query } from "./books.js";
 import { projectsMeant, usageTest } from "./filter.js";
+import { isUnpricedOrGuessed } from "./price-gaps.js";
 import { UNATTRIBUTED } from "./project-names.js";
 import { sourceNamed } from "./sitting.js";
 import { type Spend, spendIn } from "./spend.js";
@@ -17,7 +18,7 @@ export interface Charged {
   readonly spends: readonly Spend[];
   /** Null for a session or a pull request. */
   readonly window: Window | null;
-  /** The unpriced spend of the other sessions, any of which may really be the heaviest. */
+  /** The unpriced or guessed spend of the other sessions, any of which may really be the heaviest. */
   readonly unweighed?: readonly Spend[];
 }
 
@@ -98,7 +99,7 @@ export async function chargedToDate(
     const groups = [...groupBy(own, sessionOf)].filter(([key]) => active.has(key)).map(([, group]) => group);
     const most = heaviest(groups, budget.unit);
     const others = groups.filter((group) => group !== most).flat();
-    return { budget, window, spends: most, unweighed: others.filter(({ priceGrade }) => priceGrade === "unsupported") };
+    return { budget, window, spends: most, unweighed: others.filter(isUnpricedOrGuessed) };
   });
   return { period, charged };
 }

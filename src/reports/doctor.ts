@@ -1,6 +1,5 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync, statSync } from "node:fs";
 import { trackedFile } from "../config/settings.js";
-import { daysBetween } from "../core/calendar.js";
 import { distinct, groupBy } from "../core/collections.js";
 import { DIAGNOSTICS } from "../core/diagnostics.js";
 import { pathWithin } from "../core/log-paths.js";
@@ -13,8 +12,10 @@ import { diagnosticsOf } from "../ledger/read/diagnostics.js";
 import type { Found } from "../ledger/scan/plan.js";
 import type { Scan } from "../ledger/scan/scan.js";
 import { DEFAULT_RETENTION_DAYS, retentionSettings } from "../parsers/claude-code/retention.js";
+import { refreshLogPath, updatesPath } from "../pricing/refreshed-card.js";
 import { type Books, NO_FILTER } from "./books.js";
-import { type Report, reportOf, uncountedWarnings, unpricedModels } from "./envelope.js";
+import { type Report, reportOf } from "./envelope.js";
+import { cardAge, guessedPrices, OLD_CARD_FIX, PRICE_FIX, uncountedWarnings, unpricedModels } from "./price-gaps.js";
 import { plainSpend, type Spend } from "./spend.js";
 
 export interface Check {
@@ -31,7 +32,6 @@ export interface Doctor extends Report {
   readonly checks: readonly Check[];
 }
 
-const CARD_WARN_DAYS = 30;
 const CARD_FAIL_DAYS = 90;
 const SAFE_RETENTION_DAYS = 90;
 const MOST_PLACES = 5;
@@ -133,19 +133,34 @@ function readingChecks(books: Books, { unreadable }: Scan): Check[] {
 }
 
 function pricesCheck(books: Books, spends: readonly Spend[]): Check {
-  const models = unpricedModels(books, spends).map(({ key, requests }) => `${key}: ${counted(requests, "request")}`);
+  const models = [
+    ...unpricedModels(books, spends).map(({ key, requests }) => `${key}: ${counted(requests, "request")}`),
+    ...guessedPrices(books, spends).map(
+      ({ model, pricedAs, requests }) => `${model}: ${counted(requests, "request")}, guessed from ${pricedAs}`,
+    ),
+  ];
   const uncounted = uncountedWarnings(spends);
   if (models.length === 0 && uncounted.length > 0) return check("Prices", "warn", uncounted.join(" "));
   if (models.length === 0) return check("Prices", "ok", "Every request has a price.");
-  const fix = "Run `spendlog rates refresh`, or give each a price or an alias under [rates] in the config.";
-  return check("Prices", "warn", `No price for ${counted(models.length, "model")}.`, fix, models);
+  return check("Prices", "warn", `No price for ${counted(models.length, "model")}.`, PRICE_FIX, models);
 }
 
-function cardCheck({ pricer: { card }, calendar, host }: Books): Check {
-  const age = Math.max(0, daysBetween(card.checked, calendar.dayOf(host.now())));
-  const status = age > CARD_FAIL_DAYS ? "fail" : age > CARD_WARN_DAYS ? "warn" : "ok";
-  const detail = `The ${card.origin} card was checked on ${card.checked}, ${counted(age, "day")} ago.`;
-  return check("Rate card", status, detail, "Run `spendlog rates refresh`, or upgrade spendlog.");
+function cardCheck(books: Books): Check {
+  const { origin, checked } = books.pricer.card;
+  const { days, isOld } = cardAge(books);
+  const status = !isOld ? "ok" : days > CARD_FAIL_DAYS ? "fail" : "warn";
+  const detail = `The ${origin} card was checked on ${checked}, ${counted(days, "day")} ago.`;
+  const failure = dailyRefreshFailure(books);
+  if (!failure) return check("Rate card", status, detail, OLD_CARD_FIX);
+  return check("Rate card", isOld ? status : "warn", `${detail} The daily refresh failed. ${failure}`, OLD_CARD_FIX);
+}
+
+/** A refresh by hand that succeeded later puts the failure in the past. */
+function dailyRefreshFailure({ settings: { refreshDaily, dataDir } }: Books): string | undefined {
+  const changedAt = (path: string) => (existsSync(path) ? statSync(path).mtimeMs : 0);
+  const log = refreshLogPath(dataDir);
+  if (!refreshDaily || changedAt(log) <= changedAt(updatesPath(dataDir))) return undefined;
+  return /^error: (.*)/m.exec(readFileSync(log, "utf8"))?.[1];
 }
 
 function retentionChecks(books: Books): Check[] {

@@ -1,11 +1,9 @@
 import type { Day } from "../core/calendar.js";
 import type { Period } from "../core/period.js";
-import { counted, listed } from "../core/words.js";
-import { sourceById } from "../parsers/registry.js";
 import type { Books } from "./books.js";
-import { DIMENSIONS } from "./dimensions.js";
+import { type GuessedPrice, guessedPrices, priceWarnings } from "./price-gaps.js";
 import type { Spend } from "./spend.js";
-import { keyedRows, type Totals, totalsOf } from "./totals.js";
+import { type Totals, totalsOf } from "./totals.js";
 
 export interface ReportPeriod {
   readonly label: string;
@@ -20,6 +18,8 @@ export interface Report {
   readonly schemaVersion: 1;
   readonly period: ReportPeriod;
   readonly totals: Totals;
+  /** The part of the totals that is priced by a guess. */
+  readonly guessedPrices: readonly GuessedPrice[];
   readonly warnings: readonly string[];
 }
 
@@ -32,25 +32,19 @@ export function reportOf<Body>(
   takesPeriod = true,
 ): Report & Body {
   const { label, since, until } = period;
+  const guesses = guessedPrices(books, spends);
   return {
     schemaVersion: 1,
     period: { label, since, until, timezone: books.calendar.timezone },
     totals: totalsOf(spends),
     ...body,
+    guessedPrices: guesses,
     warnings: [
       ...books.warnings,
-      ...unpricedWarning(books, spends),
-      ...uncountedWarnings(spends),
+      ...priceWarnings(books, spends, guesses),
       ...(takesPeriod ? olderSpendHint(books, period, spends) : []),
     ],
   };
-}
-
-export function unpricedModels(books: Books, spends: readonly Spend[]) {
-  const unpriced = spends.filter(
-    ({ priceGrade, usage }) => priceGrade === "unsupported" && usage.grade !== "unsupported",
-  );
-  return keyedRows(unpriced, DIMENSIONS.model.keyOf(books));
 }
 
 /** An empty report must not read as "nothing was found". */
@@ -64,23 +58,4 @@ function olderSpendHint(
   return [
     `The newest request is from ${calendar.dayOf(latest)}, before this period. \`--period all\` shows everything.`,
   ];
-}
-
-function unpricedWarning(books: Books, spends: readonly Spend[]): string[] {
-  const models = unpricedModels(books, spends).map(({ key, requests }) => `${key} (${counted(requests, "request")})`);
-  if (models.length === 0) return [];
-  return [
-    `No price is known for ${listed(models, 20)}, so costs leave that usage out. ` +
-      "Run `spendlog rates refresh`, or give a price or an alias with --rates FILE.",
-  ];
-}
-
-export function uncountedWarnings(spends: readonly Spend[]): string[] {
-  const uncounted = spends.filter(
-    ({ priceGrade, usage }) => priceGrade === "unsupported" && usage.grade === "unsupported",
-  );
-  return keyedRows(uncounted, ({ usage }) => usage.scope.source).map(({ key, requests }) => {
-    const { name = key, withoutCounts = "" } = sourceById(key) ?? {};
-    return `${name} recorded no token counts for ${counted(requests, "request")}, so costs leave them out. ${withoutCounts}`.trim();
-  });
 }

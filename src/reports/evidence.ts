@@ -53,7 +53,11 @@ const ASPECTS: Record<string, (spend: Spend) => Finding> = {
   ],
   price: ({ priceGrade, tariff }) => [
     priceGrade,
-    tariff || priceGrade === "unsupported" ? PRICE[priceGrade] : "the source's own figure",
+    tariff?.guessed
+      ? "a guess from an earlier model"
+      : tariff || priceGrade === "unsupported"
+        ? PRICE[priceGrade]
+        : "the source's own figure",
   ],
   project: ({ usage: { scope } }) => {
     if (!scope.place) return ["unsupported", "no folder in the log"];

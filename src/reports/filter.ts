@@ -61,9 +61,8 @@ export function allows(wanted: readonly string[], value: string): boolean {
 }
 
 /** A model's whole name means that model alone, so gpt-5 is not gpt-5.5. Any other word matches a part. */
-export function modelTest({ pricer, host }: Books, wanted: string): (spelling: string) => boolean {
-  const service = { provider: null, model: wanted, speed: "standard", region: null };
-  const isModel = /\d/.test(wanted) && pricer.tariff(service, host.now(), 0) !== null;
+export function modelTest({ pricer }: Books, wanted: string): (spelling: string) => boolean {
+  const isModel = /\d/.test(wanted) && pricer.findModel(wanted) !== null;
   if (isModel) return (spelling) => pricer.modelName(spelling) === pricer.modelName(wanted);
   return (spelling) => `${spelling} ${pricer.modelName(spelling)}`.toLowerCase().includes(wanted.toLowerCase());
 }

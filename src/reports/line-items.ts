@@ -4,10 +4,9 @@ import { type Money, toDollars } from "../core/money.js";
 import { totalTokens } from "../core/tokens.js";
 import type { StoredService } from "../ledger/read/usage.js";
 import { BUCKETS, type Bucket } from "../pricing/card.js";
-import { ModelIndex } from "../pricing/model-index.js";
 import { USER_SOURCE } from "../pricing/overrides.js";
 import { loadPricer, type Pricer, price, type Tariff } from "../pricing/pricer.js";
-import { routeOf, timeOfDay } from "../pricing/tariff-rules.js";
+import { timeOfDay } from "../pricing/tariff-rules.js";
 import type { Books } from "./books.js";
 import { DIMENSIONS } from "./dimensions.js";
 import { timesOf } from "./sessions.js";
@@ -78,16 +77,17 @@ function withoutDiscount({ pricer, ledger, settings, host }: Books): Pricer {
 function meteredLines(books: Books, spends: readonly Spend[]): MeteredLine[] {
   const pricer = withoutDiscount(books);
   const termsOf = termsReader(pricer);
+  const nameOf = ({ usage }: Spend, { guessed, model }: Tariff) => (guessed ? usage.service.model : model);
   const byTariff = groupBy(spends, ({ usage }) => priced(pricer, usage).tariff as Tariff);
   const groups = [...byTariff].flatMap(([tariff, paid]) =>
-    [...groupBy(paid, (spend) => termsOf(spend, tariff).join()).values()].map((own) => {
+    [...groupBy(paid, (spend) => [nameOf(spend, tariff), ...termsOf(spend, tariff)].join()).values()].map((own) => {
       const charges = chargesOf(tariff, own);
       const rates = [...charges.keys()].map((item) => {
         const per = item === "webSearch" ? 1000n : 1_000_000n;
         return [item, toDollars(chargeFor(tariff, item).each * per)];
       });
       const at: RatesUsed = {
-        model: tariff.model,
+        model: nameOf(own[0] as Spend, tariff),
         terms: termsOf(own[0] as Spend, tariff),
         isConfigured: pricer.findModel(tariff.model)?.sources.includes(USER_SOURCE) ?? false,
         rates: Object.fromEntries(rates),
@@ -146,22 +146,24 @@ function portionOf({ usage, tariff, tokens, cost }: Spend): [part: bigint, whole
   return count > 0 ? [BigInt(totalTokens(tokens)), BigInt(count)] : [1n, 1n];
 }
 
+const ENDPOINTS: Readonly<Record<string, string>> = {
+  regional: "regional",
+  "data-zone": "Azure data zone",
+  government: "GovCloud",
+};
+
 function termsReader(pricer: Pricer): (spend: Spend, tariff: Tariff) => string[] {
-  const index = new ModelIndex(pricer.models);
-  for (const [name, target] of pricer.aliases) index.setAlias(name, target);
-  const routeFor = memoized(({ model, provider, speed, region }: StoredService) => {
-    const match = index.find(model, provider);
-    return match && routeOf(match, speed, region);
-  });
-  return ({ usage: { service, time } }, { longContext }) => {
+  const routeFor = memoized((service: StoredService) => pricer.route(service));
+  return ({ usage: { service, time } }, { longContext, guessed }) => {
     const route = routeFor(service);
     if (!route) return [];
     const { speed, region, match } = route;
     const period = time !== null && match.model.periods.findLast(({ from }) => !from || Date.parse(from) <= time);
     return [
+      guessed && `rates guessed from ${match.model.id}`,
       speed !== "standard" && `${speed} tier`,
       longContext && "long context",
-      region === null ? match.endpoint === "regional" && "regional" : region !== "global" && `region ${region}`,
+      region === null ? match.endpoint && ENDPOINTS[match.endpoint] : region !== "global" && `region ${region}`,
       period && timeOfDay(period.peak, time) === "peak" && "peak hours",
     ].filter((term) => typeof term === "string");
   };

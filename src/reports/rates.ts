@@ -19,12 +19,14 @@ import { USER_SOURCE } from "../pricing/overrides.js";
 import { periodOn } from "../pricing/periods.js";
 import type { Pricer } from "../pricing/pricer.js";
 import { nameKey } from "../pricing/spellings.js";
+import { PRICE_FIX } from "./price-gaps.js";
 
 /** US dollars per million tokens, before the discount. Null where no rate is published. */
 export type RateRow = Readonly<Record<Bucket, number | null>>;
 
 export interface RatesWithCliff extends RateRow {
-  readonly longContext: (RateRow & { readonly above: number }) | null;
+  /** Its own `longContext` is the next step up, for a model with several thresholds. */
+  readonly longContext: (RatesWithCliff & { readonly above: number }) | null;
 }
 
 export interface CurrentRates extends RatesWithCliff {
@@ -84,7 +86,7 @@ export function describeRates(pricer: Pricer, model: string | undefined, now: nu
   }
 
   const found = pricer.findModel(model);
-  if (!found) throw unknownModel(model, pricer.models);
+  if (!found) throw unknownModel(model, pricer);
   return {
     ...facts,
     aliases: aliases.filter((alias) => alias.model === found.id),
@@ -146,10 +148,14 @@ function withCliff(table: RateTable, freeCacheWrites = false, factor = 1): Rates
     return Object.fromEntries(BUCKETS.map((bucket) => [bucket, scaled(rates[bucket])])) as RateRow;
   };
   const { longContext } = table;
-  return { ...row(table), longContext: longContext ? { above: longContext.above, ...row(longContext) } : null };
+  const next = longContext && { above: longContext.above, ...withCliff(longContext, freeCacheWrites, factor) };
+  return { ...row(table), longContext: next ?? null };
 }
 
-function unknownModel(name: string, models: readonly Model[]): UserError {
+function unknownModel(name: string, { models, route }: Pricer): UserError {
+  const pricedAs = route({ provider: null, model: name, speed: "standard", region: null })?.match.model.id;
+  if (pricedAs)
+    return new UserError(`There are no rates for "${name}". Reports guess them from ${pricedAs}.`, PRICE_FIX);
   const typed = nameKey(name);
   // A fragment such as "opus" is nearer to the names that hold it than edit distance says.
   const gap = (key: string) => (key.includes(typed) ? 0 : distance(typed, key));
@@ -161,6 +167,6 @@ function unknownModel(name: string, models: readonly Model[]): UserError {
     .map(({ id }) => id);
   return new UserError(
     `There are no rates for "${name}".${nearest.length > 0 ? ` The nearest names are ${nearest.join(", ")}.` : ""}`,
-    "Run `spendlog rates refresh`, or give it rates or an alias under [rates] in .spendlog.toml.",
+    PRICE_FIX,
   );
 }

@@ -76,7 +76,7 @@ export class RequestFeed {
   private readonly given = new Map<string, string>();
   /** The hours whose requests have all been given, which need not be opened again. */
   private settled = new Set<string>();
-  private readonly unpriced = new Set<number>();
+  private readonly named = new Set<string>();
 
   constructor(private readonly query: Query) {}
 
@@ -97,11 +97,10 @@ export class RequestFeed {
       this.given.set(row.id, figures);
       return before === figures ? [] : { ...row, revised: before !== undefined };
     });
-    // A model with no price is named once, not with each of its requests.
-    const unnamed = ready.filter(
-      ({ priceGrade, usage }) => priceGrade === "unsupported" && !this.unpriced.has(usage.service.id),
-    );
-    for (const { usage } of unnamed) this.unpriced.add(usage.service.id);
+    // A warning about a model's price comes with its first requests, not with each of them.
+    const kindOf = ({ priceGrade, usage }: Spend) => `${usage.service.id} ${priceGrade}`;
+    const unnamed = ready.filter((spend) => !this.named.has(kindOf(spend)));
+    for (const spend of unnamed) this.named.add(kindOf(spend));
     return { rows, warnings: reportOf(books, this.query.period, unnamed, {}, false).warnings };
   }
 }

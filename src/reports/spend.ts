@@ -75,10 +75,12 @@ export function priced<Used extends Priceable>(
   const { service, tokens, requests, statedCost } = usage;
   const isCharge = statedCost !== null && service.statedBasis === "charge";
   // With no counts, a known rate would price it at nothing.
-  const tariff =
+  const offered =
     isCharge || usage.grade === "unsupported"
       ? null
       : pricer.tariff(service, usage.time, service.pooled ? 0 : usage.largestPrompt);
+  // The source's own estimate comes after the rate card, but before a guess.
+  const tariff = offered?.guessed && statedCost !== null ? null : offered;
   if (!tariff) {
     const grade =
       statedCost === null

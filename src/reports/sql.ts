@@ -6,6 +6,7 @@ import { listed } from "../core/words.js";
 import { keySql, PROMPT_SQL } from "../ledger/columns.js";
 import { USAGE_AMOUNTS, type UsageRow } from "../ledger/read/usage.js";
 import type { Books } from "./books.js";
+import { guessWarnings } from "./price-gaps.js";
 import { priced, type Spend } from "./spend.js";
 
 export type SqlValue = string | number | null;
@@ -35,7 +36,7 @@ const ONLY_QUERIES = "Give one SELECT, such as: SELECT model, sum(cost) FROM eve
 /** Runs one query that changes nothing. */
 export function sql(books: Books, query: string): SqlResult {
   const { database } = books.ledger;
-  const unpriced = defineEvents(books);
+  const { unpriced, guessed } = defineEvents(books);
   database.pragma("query_only = ON");
   try {
     const statement = QUERY_START.test(query) ? database.prepare<[], unknown[]>(query) : null;
@@ -46,11 +47,12 @@ export function sql(books: Books, query: string): SqlResult {
       unpriced.size > 0
         ? [`cost is NULL for requests to ${listed([...unpriced].sort())}, so sums leave them out.`]
         : [];
+    const guesses = [...guessed].map(([model, pricedAs]) => ({ model, pricedAs }));
     return {
       schemaVersion: 1,
       columns,
       rows: rows.map((row) => Object.fromEntries(columns.map((name, index) => [name, plainValue(row[index])]))),
-      warnings: [...books.warnings, ...left],
+      warnings: [...books.warnings, ...left, ...guessWarnings(guesses)],
     };
   } catch (error) {
     if (errorCode(error) !== "SQLITE_ERROR" && !(error instanceof RangeError) && !(error instanceof TypeError))
@@ -69,9 +71,10 @@ export function sql(books: Books, query: string): SqlResult {
   }
 }
 
-/** Returns the models that the query finds no price for. */
-function defineEvents({ ledger: { database }, usage, pricer, calendar, projects, userOf }: Books): Set<string> {
+/** Returns the models that the query finds no price for, and those that it prices as another. */
+function defineEvents({ ledger: { database }, usage, pricer, calendar, projects, userOf }: Books) {
   const unpriced = new Set<string>();
+  const guessed = new Map<string, string>();
   // SQLite cannot be asked anything while it runs a function.
   usage.loadAll();
   const define = <Args extends unknown[]>(name: string, compute: (...values: Args) => SqlValue) =>
@@ -85,12 +88,13 @@ function defineEvents({ ledger: { database }, usage, pricer, calendar, projects,
   define("evidence_of", (...row) => spendOf(row).grade);
   define("cost_of", (...row) => {
     const spend = spendOf(row);
+    if (spend.tariff?.guessed) guessed.set(spend.usage.service.model, spend.tariff.model);
     if (spend.priceGrade !== "unsupported") return toDollars(spend.cost);
     unpriced.add(pricer.modelName(spend.usage.service.model));
     return null;
   });
   database.exec(EVENTS);
-  return unpriced;
+  return { unpriced, guessed };
 }
 
 function distinctNames(names: readonly string[]): string[] {

@@ -11,7 +11,7 @@ import { send } from "../otlp-sender.js";
 export async function run(invocation: Invocation<{ output?: string; endpoint?: string }>): Promise<void> {
   invocation.cannotStartAgain();
   const { output, endpoint, demo } = invocation.flags;
-  const collector = endpoint === undefined ? null : collectorAt(endpoint, invocation.host.env);
+  const collector = endpoint === undefined ? null : await collectorAt(endpoint, invocation.host.env);
   const { books, query } = await invocation.open();
   const { sessions, warnings } = await traces(books, query);
   const service = demo ? "spendlog-demo" : "spendlog";

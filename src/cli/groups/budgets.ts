@@ -45,7 +45,7 @@ export const BUDGETS: readonly CommandSpec[] = [
       new Option("--pr <number>", "judge this pull request by the pr budgets").argParser(wholeNumber),
       new Option("--git-range <base...head>", "judge these commits by the pr budgets"),
       new Option("--allow-empty", "pass when there is no budget or no data"),
-      new Option("--strict", "fail when some usage is unpriced or known to be missing"),
+      new Option("--strict", "fail when some usage is unpriced, guessed or missing"),
       allowNetwork(),
     ],
     load: () => import("../commands/budget-check.js"),

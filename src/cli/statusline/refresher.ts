@@ -16,6 +16,7 @@ import type { Source } from "../../parsers/source.js";
 import { updatesPath } from "../../pricing/refreshed-card.js";
 import { booksOf, calendarFor, scanWarnings } from "../../reports/open-books.js";
 import { standingOf } from "../../reports/status-standing.js";
+import { refreshRatesIfDue } from "../daily-refresh.js";
 import { passClaim, releaseClaim } from "./claim.js";
 import { coverageOf } from "./coverage.js";
 import type { Errand } from "./errand.js";
@@ -92,6 +93,7 @@ class Refresher {
     const { host, order } = this;
     const settings = await loadSettings(host, platformFolders(host), order.flags);
     calendarFor(settings, host);
+    await refreshRatesIfDue(host, settings, order.flags);
     const ledger = Ledger.open(order.dataDir);
     this.ledger = ledger;
     ledger.database.pragma(`busy_timeout = ${GRACE_MS}`);

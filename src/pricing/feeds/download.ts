@@ -1,3 +1,4 @@
+import { type Fetch, innermostCause } from "../../core/http.js";
 import { causeOf } from "../../core/user-error.js";
 
 export interface DownloadLimits {
@@ -9,7 +10,7 @@ export interface DownloadLimits {
 export const DOWNLOAD_LIMITS: DownloadLimits = { bytes: 32 * 1024 * 1024, milliseconds: 30_000 };
 
 /** The only network call in pricing. An error's message is worded to follow a colon. */
-export async function downloadJson(url: string, limits: DownloadLimits): Promise<unknown> {
+export async function downloadJson(url: string, limits: DownloadLimits, fetch: Fetch): Promise<unknown> {
   if (!/^https?:\/\//i.test(url)) throw new Error("it is not an http or https address");
   const signal = AbortSignal.timeout(limits.milliseconds);
   let text: string;
@@ -17,8 +18,7 @@ export async function downloadJson(url: string, limits: DownloadLimits): Promise
     text = await textOf(await fetch(url, { signal, headers: { accept: "application/json" } }), limits.bytes);
   } catch (error) {
     if (signal.aborted) throw new Error(`it took more than ${limits.milliseconds / 1000} seconds`);
-    // fetch says only "fetch failed" and keeps the reason in `cause`.
-    throw new Error((error instanceof Error && error.cause ? causeOf(error.cause) : "") || causeOf(error));
+    throw new Error(causeOf(innermostCause(error)) || causeOf(error));
   }
   try {
     return JSON.parse(text);

@@ -2,7 +2,7 @@ import * as v from "valibot";
 import type { Bucket, Day, Model, Period, RateTable, Terms } from "../card.js";
 import { amend, assuming, periodOn } from "../periods.js";
 import { nameKey, readings } from "../spellings.js";
-import { isWanted, listedPrice, parsed, ratesFrom, tidy } from "./listing.js";
+import { isWanted, listedPrice, parsed, ratesFrom, tidy, withLongContexts } from "./listing.js";
 
 /** The catalogue's providers that sell their own models, and our name for each. */
 const VENDORS = new Map([
@@ -60,6 +60,7 @@ const KEYS = {
 /** Reads the genai-prices catalogue, from its package or its feed. Throws if the content is not that. */
 export function readGenaiPrices(content: unknown, source: string): Model[] {
   return parsed(catalogue, content, "the list of providers").flatMap((provider) => {
+    if (provider.id === "openrouter") return xiaomiModels(provider.models, source);
     const vendor = VENDORS.get(provider.id);
     if (!vendor) return [];
     const ids = new Set(provider.models.map((entry) => nameKey(idOf(entry))));
@@ -113,7 +114,7 @@ function periodsOf(entry: Listing, id: string): Period[] {
       ...(id.includes("embed") && { output: 0 }),
       webSearch: prices.web_searches_kcount ?? undefined,
       // The catalogue's times of day carry no dates or weekdays, so they cannot be applied as given.
-      assumed: [...(dated.length < listed.length ? ["rates"] : []), ...(hasSecondCliff(prices) ? ["longContext"] : [])],
+      assumed: dated.length < listed.length ? ["rates"] : [],
     };
     periods = amend(periods, { from: constraint?.start_date }, () => terms);
   }
@@ -141,11 +142,11 @@ function withTier(periods: readonly Period[], tier: string, table: RateTable, ve
 function tableOf(listed: Prices): RateTable {
   const rateAbove = (tokens: number) => (bucket: Bucket) => {
     const rate = listed[KEYS[bucket]] ?? undefined;
-    return typeof rate === "object" ? (rate.tiers.find(({ start }) => start === tokens)?.price ?? rate.base) : rate;
+    if (typeof rate !== "object") return rate;
+    return rate.tiers.toSorted((a, b) => b.start - a.start).find(({ start }) => start <= tokens)?.price ?? rate.base;
   };
-  const above = cliffsOf(listed)[0];
-  const rates = ratesFrom(rateAbove(-1));
-  return above === undefined ? rates : { ...rates, longContext: { above, ...ratesFrom(rateAbove(above)) } };
+  const longContexts = cliffsOf(listed).map((above) => ({ above, ...ratesFrom(rateAbove(above)) }));
+  return withLongContexts(ratesFrom(rateAbove(-1)), longContexts);
 }
 
 function cliffsOf(listed: Prices): number[] {
@@ -153,8 +154,14 @@ function cliffsOf(listed: Prices): number[] {
   return [...new Set(starts.map(({ start }) => start))].sort((a, b) => a - b);
 }
 
-function hasSecondCliff(listed: Prices): boolean {
-  return cliffsOf(listed).length > 1;
+/** The catalogue has no list of Xiaomi's own. OpenRouter passes Xiaomi's prices on, so its list stands in. */
+function xiaomiModels(entries: readonly { id: string }[], source: string): Model[] {
+  return entries.flatMap((entry) => {
+    const id = /^xiaomi\/(.+)/.exec(idOf(entry))?.[1];
+    if (!id || !isWanted(id)) return [];
+    const periods = amend(periodsOf(parsed(listing, entry, id), id), {}, (terms) => assuming(terms, ["rates"]));
+    return periods.some(({ input }) => input) ? { id, vendor: "xiaomi", sources: [source], periods } : [];
+  });
 }
 
 /** Cursor lists a fast tier as a second model, and has its own rates for some models of other vendors. */

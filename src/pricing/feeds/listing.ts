@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { BUCKETS, type Rates, type RateTable } from "../card.js";
+import { BUCKETS, type LongContext, type Rates, type RateTable } from "../card.js";
 
 // What both feeds' readers share: which models are wanted, and what a believable price is.
 
@@ -46,7 +46,11 @@ export function ratesFrom(rate: (bucket: (typeof BUCKETS)[number]) => number | u
 
 /** Feeds leave rates out, so only a rate that both sides give can differ. */
 export function agree(a: RateTable, b: RateTable): boolean {
-  const same = (x: Rates, y: Rates) =>
-    BUCKETS.every((bucket) => x[bucket] === undefined || y[bucket] === undefined || x[bucket] === y[bucket]);
-  return same(a, b) && same(a.longContext ?? {}, b.longContext ?? {});
+  const same = BUCKETS.every((bucket) => a[bucket] === undefined || b[bucket] === undefined || a[bucket] === b[bucket]);
+  return same && (!a.longContext || !b.longContext || agree(a.longContext, b.longContext));
+}
+
+/** One table from the base rates and the rates above each threshold, which come lowest first. */
+export function withLongContexts(base: Rates, [lowest, ...higher]: readonly LongContext[]): RateTable {
+  return lowest ? { ...base, longContext: { ...lowest, ...withLongContexts({}, higher) } } : base;
 }

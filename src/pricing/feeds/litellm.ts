@@ -1,6 +1,6 @@
 import * as v from "valibot";
-import type { Bucket, Model, Terms } from "../card.js";
-import { isWanted, listedPrice, parsed, ratesFrom, tidy } from "./listing.js";
+import type { Bucket, Model, Rates, RateTable, Terms } from "../card.js";
+import { isWanted, listedPrice, parsed, ratesFrom, tidy, withLongContexts } from "./listing.js";
 
 /** LiteLLM's providers that sell their own models, and our name for each. */
 const VENDORS = new Map([
@@ -14,11 +14,12 @@ const VENDORS = new Map([
   ["zai", "zai"],
   ["minimax", "minimax"],
   ["dashscope", "alibaba"],
+  ["xiaomi_mimo", "xiaomi"],
 ]);
 
 const KEYS: Readonly<Record<Bucket, readonly string[]>> = {
   input: ["input_cost_per_token"],
-  cacheRead: ["cache_read_input_token_cost"],
+  cacheRead: ["cache_read_input_token_cost", "input_cost_per_token_cache_hit"],
   cacheWriteShort: ["cache_creation_input_token_cost"],
   cacheWriteLong: ["cache_creation_input_token_cost_above_1hr", "cache_creation_input_token_cost_above_12hr"],
   output: ["output_cost_per_token"],
@@ -32,6 +33,8 @@ const extras = v.object({
   regional_processing_uplift_multiplier_us: factor,
   search_context_cost_per_query: v.nullish(v.object({ search_context_size_medium: v.optional(listedPrice(1000)) })),
 });
+const size = v.pipe(v.number(), v.integer(), v.minValue(0));
+const ranges = v.nullish(v.array(v.looseObject({ range: v.tuple([size, size]) })));
 const kind = v.looseObject({ litellm_provider: v.string(), mode: v.picklist(["chat", "responses"]) });
 
 /** Reads LiteLLM's price list, which has no dates. Throws if the content is not that. */
@@ -41,7 +44,8 @@ export function readLitellm(content: unknown, source: string): Model[] {
     if (!v.is(kind, entry)) continue;
     const vendor = VENDORS.get(entry.litellm_provider);
     const id = key.toLowerCase().replace(`${entry.litellm_provider}/`, "");
-    if (!vendor || !isWanted(id)) continue;
+    // Alibaba also resells other vendors' models, at prices that are not theirs.
+    if (!vendor || !isWanted(id) || (vendor === "alibaba" && !id.startsWith("qw"))) continue;
     const terms = termsOf(entry, id);
     // A price of 0 here stands as often for "unknown" as for "free".
     if (terms.input && terms.output) models.set(id, { id, vendor, sources: [source], periods: [terms] });
@@ -49,24 +53,44 @@ export function readLitellm(content: unknown, source: string): Model[] {
   return [...models.values()];
 }
 
-function termsOf(entry: Record<string, unknown>, id: string): Terms {
+/** The rates whose keys end in `suffix`. */
+function ratesOf(entry: Record<string, unknown>, suffix: string, id: string): Rates {
   const price = (key: string) => parsed(perToken, entry[key], `${id}'s ${key}`) || undefined;
-  const rates = (suffix: string) => ratesFrom((bucket) => KEYS[bucket].map((key) => price(key + suffix)).find(Boolean));
-  const standard = rates("");
-  const cliff = Object.keys(entry)
-    .map((key) => /^input_cost_per_token(_above_(\d+)k_tokens)$/.exec(key))
-    .find(Boolean);
+  return ratesFrom((bucket) => KEYS[bucket].map((key) => price(key + suffix)).find(Boolean));
+}
+
+/** LiteLLM gives a threshold in a key's ending, or for Qwen as a list of ranges of prompt size. */
+function tableOf(entry: Record<string, unknown>, id: string): RateTable {
+  const [first, ...rest] = (parsed(ranges, entry.tiered_pricing, `${id}'s tiered_pricing`) ?? [])
+    .map((tier) => ({ above: tier.range[0], ...ratesOf(tier, "", id) }))
+    .sort((a, b) => a.above - b.above);
+  if (first)
+    return withLongContexts(
+      ratesFrom((bucket) => first[bucket]),
+      rest,
+    );
+  const longContexts = Object.keys(entry).flatMap((key) => {
+    const [, suffix, thousands] = /^input_cost_per_token(_above_(\d+)k_tokens)$/.exec(key) ?? [];
+    return suffix ? { above: Number(thousands) * 1000, ...ratesOf(entry, suffix, id) } : [];
+  });
+  return withLongContexts(
+    ratesOf(entry, "", id),
+    longContexts.sort((a, b) => a.above - b.above),
+  );
+}
+
+function termsOf(entry: Record<string, unknown>, id: string): Terms {
+  const standard = tableOf(entry, id);
   const extra = parsed(extras, entry, id);
 
   const speeds: Record<string, number> = {};
   for (const [tier, suffix] of Object.entries(TIER_SUFFIXES)) {
-    const { input } = rates(suffix);
+    const { input } = ratesOf(entry, suffix, id);
     if (input && standard.input) speeds[tier] = tidy(input / standard.input);
   }
   if (extra.provider_specific_entry?.fast) speeds.fast = extra.provider_specific_entry.fast;
   return {
     ...standard,
-    longContext: cliff ? { above: Number(cliff[2]) * 1000, ...rates(cliff[1] ?? "") } : undefined,
     speeds,
     regional: extra.provider_specific_entry?.us ?? extra.regional_processing_uplift_multiplier_us,
     webSearch: extra.search_context_cost_per_query?.search_context_size_medium,

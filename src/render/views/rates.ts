@@ -1,3 +1,4 @@
+import { distinct } from "../../core/collections.js";
 import { counted, listed } from "../../core/words.js";
 import type { RefreshResult } from "../../pricing/refresh.js";
 import type { ModelRates, RatePeriod, RateRow, RatesReport, RatesWithCliff } from "../../reports/rates.js";
@@ -59,9 +60,9 @@ export function ratesView(report: RatesReport): View {
 }
 
 function modelView(model: ModelRates, aside: string, notes: readonly string[]): View {
-  const tierRows = (tier: string, rates: RatesWithCliff) => [
-    { ...rates, tier, above: null },
-    ...(rates.longContext ? [{ ...rates.longContext, tier }] : []),
+  const tierRows = (tier: string, rates: RatesWithCliff): (RateRow & { tier: string; above: number | null })[] => [
+    { above: null, ...rates, tier },
+    ...(rates.longContext ? tierRows(tier, rates.longContext) : []),
   ];
   const rowsOf = ({ from, until, ...period }: RatePeriod) =>
     [...tierRows("standard", period), ...period.speeds.flatMap((speed) => tierRows(speed.tier, speed))].map((row) => ({
@@ -97,8 +98,13 @@ function modelView(model: ModelRates, aside: string, notes: readonly string[]): 
   };
 }
 
-export function refreshView({ file, added, changed, feeds }: RefreshResult): View {
+export function refreshView({ file, added, changed, replaced, factors, feeds }: RefreshResult): View {
   const pair = (rates: (typeof changed)[number]["old"]) => `${rates.input ?? NONE} / ${rates.output ?? NONE}`;
+  const notes = Object.entries({
+    New: added,
+    "Now from genai-prices, in place of LiteLLM": replaced,
+    "Speed or regional prices added": distinct(factors.map(({ model }) => model)),
+  }).flatMap(([label, models]) => (models.length > 0 ? `${label}: ${listed(models, 12)}.` : []));
   return {
     blocks: () => [
       {
@@ -111,7 +117,7 @@ export function refreshView({ file, added, changed, feeds }: RefreshResult): Vie
         { title: "Was (in / out)", align: "right", cell: (change) => pair(change.old) },
         { title: "Now", align: "right", cell: (change) => pair(change.new) },
       ]),
-      { kind: "notes", notes: added.length > 0 ? [`New: ${listed(added, 12)}.`] : [] },
+      { kind: "notes", notes },
     ],
     sheet: () => ({
       header: ["feed", "models", "added", "changed"],

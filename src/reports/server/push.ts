@@ -70,7 +70,7 @@ export function appraiserOf(pricer: Pricer): Appraiser {
   return {
     modelName: pricer.modelName,
     costOf({ service, grades, statedCost, time, tokens, webSearches }) {
-      const { cost, priceGrade } = priced(pricer, {
+      const { cost, priceGrade, tariff } = priced(pricer, {
         service: {
           ...service,
           statedBasis: statedCost?.basis ?? null,
@@ -80,7 +80,8 @@ export function appraiserOf(pricer: Pricer): Appraiser {
         ...{ grade: grades.usage, requests: 1, time, largestPrompt: promptTokens(tokens), tokens, webSearches },
         statedCost: statedCost?.amount ?? null,
       });
-      return priceGrade === "unsupported" ? null : cost;
+      // The stored cost carries no grade, so a guess there could not be told from a known price.
+      return priceGrade === "unsupported" || tariff?.guessed ? null : cost;
     },
   };
 }

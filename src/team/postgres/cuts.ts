@@ -1,4 +1,3 @@
-import { distinct } from "../../core/collections.js";
 import type { Service } from "../../core/events.js";
 import type { Period } from "../../pricing/card.js";
 import type { Pricer } from "../../pricing/pricer.js";
@@ -14,20 +13,11 @@ export interface Cuts {
 }
 
 export function cutsFinder(pricer: Pricer): (service: Service) => Cuts {
-  const everyStart = [0, ...distinct(pricer.models.flatMap(({ periods }) => startsOf(periods)))];
   return (service) => {
-    // A tariff names its model, as matched by provider and alias too.
-    const ids = new Set(
-      everyStart.flatMap((time) =>
-        [0, Number.MAX_SAFE_INTEGER].map((size) => pricer.tariff(service, time, size)?.model),
-      ),
-    );
-    const periods = pricer.models.filter(({ id }) => ids.has(id)).flatMap((model) => model.periods);
-    const tables = periods.flatMap((period) => [period, ...Object.values(period.speeds ?? {})]);
-    const cliffs = distinct(tables.map((table) => (typeof table === "number" ? null : table.longContext?.above)));
+    const periods = pricer.route(service)?.match.model.periods ?? [];
     return {
       times: startsOf(periods),
-      prompts: cliffs.map((above) => Math.floor(above) + 1).sort((a, b) => a - b),
+      prompts: pricer.cliffs(service).map((above) => Math.floor(above) + 1),
       hourly: periods.some(({ peak }) => peak),
     };
   };

@@ -1,0 +1,37 @@
+// `rates.refresh = "daily"`: once a day, a command starts `rates refresh` in a process of its own and does not wait.
+import { closeSync, futimesSync, mkdirSync, openSync, statSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import type { SettingFlags, Settings } from "../config/settings.js";
+import type { Host } from "../core/host.js";
+import { errorCode } from "../core/user-error.js";
+import { DAY_MS } from "../pricing/card.js";
+import { refreshLogPath } from "../pricing/refreshed-card.js";
+
+/** A failure here must not fail the command. If refreshes keep failing, reports come to warn of the card's age. */
+export async function refreshRatesIfDue(host: Host, settings: Settings, { config }: SettingFlags): Promise<void> {
+  if (!settings.refreshDaily) return;
+  const { dataDir } = settings;
+  try {
+    // The log's time is that of the last try, so a machine that is offline also tries only once a day.
+    const lastTry = statSync(refreshLogPath(dataDir), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+    if (Math.abs(host.now() - lastTry) < DAY_MS) return;
+    mkdirSync(dataDir, { recursive: true, mode: 0o700 });
+    const log = openSync(refreshLogPath(dataDir), "w", 0o600);
+    futimesSync(log, new Date(host.now()), new Date(host.now()));
+    const { spawn } = await import("node:child_process");
+    const program = process.argv[1] ?? "";
+    const flags = config === undefined ? [] : ["--config", resolve(host.cwd, config)];
+    // It must not keep the user's folder busy, nor a pipe that the command's output is read from open.
+    const child = spawn(process.execPath, [...process.execArgv, program, "rates", "refresh", ...flags], {
+      cwd: dirname(program),
+      env: { ...host.env, SPENDLOG_DATA_DIR: dataDir },
+      detached: true,
+      stdio: ["ignore", "ignore", log],
+      windowsHide: true,
+    });
+    child.on("error", () => {}).unref();
+    closeSync(log);
+  } catch (error) {
+    if (errorCode(error) === null) throw error;
+  }
+}
