@@ -40,7 +40,7 @@ export interface Service {
   readonly model: string;
   /** "standard", "fast", "ultrafast", "flex", "batch", or a tier that is new to us. */
   readonly speed: string;
-  /** Set only when the request was pinned to a region, such as "us". */
+  /** The region that the request was pinned to, such as "us". On a cloud, "global" says that it was not pinned. */
   readonly region: string | null;
 }
 

@@ -65,3 +65,9 @@ export interface Observation<Detail = unknown> {
 }
 
 export type Link = ThreadLink | PlaceLink | ReadingLink | FinalOutputLink | Observation;
+
+/**
+ * The thread of an observation that states a total for its session, and of the request made from what that total
+ * holds beyond the session's own requests. The source is reconciled again whenever such a session changes.
+ */
+export const TOTALS_THREAD = "totals";

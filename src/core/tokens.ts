@@ -25,6 +25,21 @@ export function totalTokens(tokens: Tokens): number {
   return promptTokens(tokens) + tokens.output;
 }
 
+/** What `a` holds beyond `b`. Cache writes are compared as one sum, because not every record says how long they last. */
+export function tokensBeyond(a: Tokens, b: Tokens): Tokens {
+  const beyond = (bucket: keyof Tokens) => Math.max(0, a[bucket] - b[bucket]);
+  const written = Math.max(0, a.cacheWriteShort + a.cacheWriteLong - b.cacheWriteShort - b.cacheWriteLong);
+  const cacheWriteLong = Math.min(written, beyond("cacheWriteLong"));
+  return {
+    input: beyond("input"),
+    cacheRead: beyond("cacheRead"),
+    cacheWriteShort: written - cacheWriteLong,
+    cacheWriteLong,
+    output: beyond("output"),
+    reasoning: Math.min(beyond("output"), beyond("reasoning")),
+  };
+}
+
 export function addTokens(a: Tokens, b: Tokens): Tokens {
   return {
     input: a.input + b.input,

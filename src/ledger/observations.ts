@@ -1,5 +1,7 @@
 import type { EventTime } from "../core/events.js";
-import type { Observation } from "../core/links.js";
+import { type Observation, TOTALS_THREAD } from "../core/links.js";
+import type { Tokens } from "../core/tokens.js";
+import type { ModelUsage } from "../parsers/source.js";
 import { keySql, storedKey } from "./columns.js";
 import type { Ledger } from "./ledger.js";
 
@@ -23,6 +25,28 @@ export function storeObservation(ledger: Ledger, source: string, scope: number, 
     )
     .run(row);
   if (changes > 0) ledger.sql("INSERT OR IGNORE INTO unreconciled VALUES (?)").run(source);
+}
+
+/** A session's requests have changed, so what its totals hold beyond them must be worked out again. */
+export function recheckTotals(ledger: Ledger, source: string, session: string): void {
+  const hasTotals = ledger.sql("SELECT 1 FROM threads WHERE source = ? AND logged_session = ? AND name = ?");
+  if (hasTotals.get(source, session, TOTALS_THREAD))
+    ledger.sql("INSERT OR IGNORE INTO unreconciled VALUES (?)").run(source);
+}
+
+/** A session's requests, summed by model, less those that were made from its totals here or on another machine. */
+export function loggedUsage(ledger: Ledger, source: string, session: string): ModelUsage[] {
+  return ledger
+    .sql<Tokens & Omit<ModelUsage, "tokens">>(
+      `SELECT model, sum(input) AS input, sum(cache_read) AS cacheRead, sum(cache_write_short) AS cacheWriteShort,
+         sum(cache_write_long) AS cacheWriteLong, sum(output) AS output, sum(reasoning) AS reasoning,
+         sum(web_searches) AS webSearches
+       FROM threads CROSS JOIN scopes ON thread = threads.id CROSS JOIN requests ON scope = scopes.id
+       JOIN services ON services.id = service
+       WHERE source = ? AND logged_session = ? AND NOT pooled GROUP BY model ORDER BY model`,
+    )
+    .all(source, session)
+    .map(({ model, webSearches, ...tokens }) => ({ model, tokens, webSearches }));
 }
 
 export function unreconciledSources(ledger: Ledger): string[] {

@@ -1,10 +1,11 @@
 import type { Fingerprint, LogEvent } from "../core/events.js";
 import { fingerprint } from "../core/fingerprint.js";
 import type { Host } from "../core/host.js";
-import type { Reconciler, Source } from "../parsers/source.js";
+import type { Observation } from "../core/links.js";
+import type { Reconciled, Source } from "../parsers/source.js";
 import { keySql, storedKey } from "./columns.js";
 import type { Ledger } from "./ledger.js";
-import { observationsOf, unreconciledSources } from "./observations.js";
+import { loggedUsage, observationsOf, unreconciledSources } from "./observations.js";
 import { enter } from "./write/entry.js";
 import { rowsOf } from "./write/rows.js";
 import { withWriterLock } from "./writer-lock.js";
@@ -27,10 +28,22 @@ export async function reconcileWithLock(
 export async function reconcile(ledger: Ledger, host: Host | null, sources: readonly Source[]): Promise<Twins[]> {
   const twins: Twins[] = [];
   for (const id of unreconciledSources(ledger)) {
-    const reconciler = await sources.find((source) => source.id === id)?.loadReconciler?.();
+    const reconciler = await loadReconciler(
+      ledger,
+      sources.find((source) => source.id === id),
+    );
     if (reconciler) replaceEvents(ledger, host, id, reconciler, twins);
   }
   return twins;
+}
+
+/** A source's reconciler, with this ledger's requests to look up. */
+export type LedgerReconciler = (observations: readonly Observation[]) => Iterable<Reconciled>;
+
+export async function loadReconciler(ledger: Ledger, source: Source | undefined): Promise<LedgerReconciler | null> {
+  const reconciler = await source?.loadReconciler?.();
+  if (!source || !reconciler) return null;
+  return (observations) => reconciler(observations, (session) => loggedUsage(ledger, source.id, session));
 }
 
 /** Only the events that differ from last time are written. */
@@ -38,7 +51,7 @@ function replaceEvents(
   ledger: Ledger,
   host: Host | null,
   source: string,
-  reconciler: Reconciler,
+  reconciler: LedgerReconciler,
   twins: Twins[],
 ): void {
   enter(ledger, host, (entry) => {

@@ -1,5 +1,5 @@
 import { type Dirent, readdirSync, realpathSync, statSync } from "node:fs";
-import { resolve, sep } from "node:path";
+import { join, resolve, sep } from "node:path";
 import type { Host } from "../core/host.js";
 import { causeOf, errorCode } from "../core/user-error.js";
 import type { Discovery, SearchedFolder, Unreadable } from "./source.js";
@@ -18,6 +18,11 @@ export function foldersFrom(host: Host, variable: string): string[] {
     .map((entry) => entry.trim())
     .filter(Boolean)
     .map(expand);
+}
+
+/** Where Xcode keeps an assistant that it runs. It is searched on every system, since a Mac's home may be mounted there. */
+export function xcodeFolder({ home }: Host, assistant: string): string {
+  return join(home, "Library", "Developer", "Xcode", "CodingAssistant", assistant);
 }
 
 export function isFolder(path: string): boolean {

@@ -2,6 +2,7 @@ import type { Diagnostic } from "../core/diagnostics.js";
 import type { Fingerprint, LogEvent } from "../core/events.js";
 import type { Host } from "../core/host.js";
 import type { Link, Observation } from "../core/links.js";
+import type { Tokens } from "../core/tokens.js";
 
 export type Parsed = LogEvent | Link | Diagnostic;
 
@@ -67,8 +68,21 @@ export interface Reconciled {
   readonly areTwins?: boolean;
 }
 
-/** Given every observation of a source, in order of time. What it no longer returns is removed. */
-export type Reconciler = (observations: readonly Observation[]) => Iterable<Reconciled>;
+/** The sum of a session's requests to one model. */
+export interface ModelUsage {
+  readonly model: string;
+  readonly tokens: Tokens;
+  readonly webSearches: number;
+}
+
+/**
+ * Given every observation of a source, in order of time. What it no longer returns is removed.
+ * `loggedIn` sums the requests that the ledger holds for a session, less those made from its totals.
+ */
+export type Reconciler = (
+  observations: readonly Observation[],
+  loggedIn: (session: string) => readonly ModelUsage[],
+) => Iterable<Reconciled>;
 
 /** A kind of file that `import` takes. */
 export interface ImportFormat {

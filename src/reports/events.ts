@@ -9,9 +9,9 @@ import { observationsOf } from "../ledger/observations.js";
 import { happeningsIn, lineages, type RequestDetail, requestDetailsIn, toolsIn } from "../ledger/read/records.js";
 import type { Place, StoredScope } from "../ledger/read/scopes.js";
 import type { StoredRequest } from "../ledger/read/usage.js";
+import { type LedgerReconciler, loadReconciler } from "../ledger/reconcile.js";
 import { type Carried, EXPORT_VERSION, type ExportedLine } from "../parsers/exported/line.js";
 import { sourceById } from "../parsers/registry.js";
-import type { Reconciler } from "../parsers/source.js";
 import { type Books, ownOnly, type Query } from "./books.js";
 import { type Selection, type StoredObservation, selectObservations } from "./exported-observations.js";
 import { scopeTest, usageTest } from "./filter.js";
@@ -43,8 +43,10 @@ export async function* exportedEvents(books: Books, query: Query): AsyncGenerato
   );
   const observed = new Map<string, Observed>();
   for (const [source, scopes] of groupBy(active, ({ source }) => source)) {
-    const reconciler = await sourceById(source)?.loadReconciler?.();
-    if (reconciler) observed.set(source, observedIn(books, { period, filter }, source, reconciler, wantedIn(scopes)));
+    const observations = observationsOf(ledger, source);
+    const reconciler = observations.length > 0 && (await loadReconciler(ledger, sourceById(source)));
+    if (!reconciler) continue;
+    observed.set(source, observedIn(books, { period, filter }, observations, reconciler, wantedIn(scopes)));
   }
   const scopesOf = groupBy(usage.scopes.ofSameSessions(active).filter(isInScope), ({ sessionKey }) => sessionKey);
   for (const session of distinct(active.map(({ sessionKey }) => sessionKey))) {
@@ -95,18 +97,12 @@ interface Observed extends Pick<Selection, "behind"> {
 function observedIn(
   books: Books,
   query: Query,
-  source: string,
-  reconciler: Reconciler,
+  observations: readonly StoredObservation[],
+  reconciler: LedgerReconciler,
   requests: readonly StoredRequest[],
 ): Observed {
   const { scopes } = books.usage;
-  const { behind, beside } = selectObservations(
-    books,
-    query,
-    observationsOf(books.ledger, source),
-    reconciler,
-    requests,
-  );
+  const { behind, beside } = selectObservations(books, query, observations, reconciler, requests);
   const scopeOf = ({ scopeId }: StoredObservation) => scopes.get(scopeId);
   const withLines = new Set(requests.map(({ scope }) => scope.sessionKey));
   const others = beside.filter((observation) => !withLines.has(scopeOf(observation).sessionKey));

@@ -3,7 +3,7 @@ import type { Fingerprint, LogEvent } from "../core/events.js";
 import { isWithin } from "../core/period.js";
 import type { observationsOf } from "../ledger/observations.js";
 import type { StoredRequest } from "../ledger/read/usage.js";
-import type { Reconciler } from "../parsers/source.js";
+import type { LedgerReconciler } from "../ledger/reconcile.js";
 import type { Books, Query } from "./books.js";
 import { scopeTest } from "./filter.js";
 
@@ -21,7 +21,7 @@ export function selectObservations(
   books: Books,
   { period, filter }: Query,
   all: readonly StoredObservation[],
-  reconciler: Reconciler,
+  reconciler: LedgerReconciler,
   requests: readonly StoredRequest[],
 ): Selection {
   const byId = new Map(all.map((observation) => [observation.id, observation]));

@@ -1,7 +1,8 @@
 import type { Host } from "../../core/host.js";
+import { TOTALS_THREAD } from "../../core/links.js";
 import { EVENT_TABLES, PROMPT_SQL } from "../columns.js";
 import type { Ledger } from "../ledger.js";
-import { storeObservation } from "../observations.js";
+import { recheckTotals, storeObservation } from "../observations.js";
 import { assignProjects } from "../places/projects.js";
 import { Catalog } from "./catalog.js";
 import { EventWriter } from "./events.js";
@@ -52,6 +53,8 @@ export class Entry {
       text: rows.texts,
     };
     for (const scope of lists.scope) this.events.touchedScopes.add(scope);
+    for (const { session, thread } of rows.scopes)
+      if (thread !== TOTALS_THREAD) recheckTotals(this.ledger, source, session);
     this.resolveAliases(rows);
     for (const table of TABLES) this.pending[table].add(rows[table], lists);
     if (rows.readings.length > 0) for (const thread of threads) this.kin.add(thread);

@@ -1,3 +1,4 @@
+import { GRADES } from "../../core/evidence.js";
 import type { EventTable } from "../columns.js";
 import type { Ledger } from "../ledger.js";
 import { hasPurged } from "../read/logs.js";
@@ -91,7 +92,7 @@ export class EventWriter {
     if (storedHome.pulled) return fresh;
     const origin = this.isOriginal(fresh, stored, storedHome) ? fresh : stored;
     let content: Cell[] = table === "activities" ? origin : fresh;
-    if (table === "requests" && precedes(usageRank(stored), usageRank(fresh))) content = stored;
+    if (table === "requests" && isBetterUsage(stored, fresh)) content = stored;
     if (table === "tools" && fresh[TOOL_OUTCOME] === 0 && Number(stored[TOOL_OUTCOME]) !== 0) content = stored;
     const row = [...origin.slice(0, ORIGIN_WIDTH), ...content.slice(ORIGIN_WIDTH)];
     if (table === "requests") {
@@ -126,6 +127,14 @@ export class EventWriter {
 
 function isSameCell(stored: Cell, fresh: Cell): boolean {
   return stored === fresh || (typeof stored === "bigint" && Number(stored) === fresh);
+}
+
+/** An estimate may be too high, so it gives way to a final count of the same attempt, whichever is greater. */
+function isBetterUsage(a: Cell[], b: Cell[]): boolean {
+  const grades = [a, b].map((row) => GRADES[Number(row[REQUEST.grade])]);
+  const isEstimateAgainstFinal = grades.includes("exact") && grades.includes("estimated");
+  if (isEstimateAgainstFinal && a[REQUEST.status] === b[REQUEST.status]) return grades[0] === "exact";
+  return precedes(usageRank(a), usageRank(b));
 }
 
 /** An attempt that did not fail, then the greatest output, then a final count over a provisional one, then the larger prompt. */

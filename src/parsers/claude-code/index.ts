@@ -10,7 +10,7 @@ export const claudeCode: Source = {
   id: "claude-code",
   name: "Claude Code",
   variable: CONFIG_VARIABLE,
-  parserVersion: 2,
+  parserVersion: 3,
   discover: discoverTranscripts,
   async loadReader() {
     const [{ jsonLinesReader }, { createTranscriptParser }, { RECORD }] = await Promise.all([
@@ -20,5 +20,9 @@ export const claudeCode: Source = {
     ]);
     return jsonLinesReader(createTranscriptParser, RECORD);
   },
-  loadImportFormats: async () => [(await import("../log-import.js")).logFormat(claudeCode, TRANSCRIPT)],
+  loadReconciler: async () => (await import("./headless/remainder.js")).remainders,
+  loadImportFormats: async () => [
+    (await import("../log-import.js")).logFormat(claudeCode, TRANSCRIPT),
+    (await import("./headless/output.js")).HEADLESS_OUTPUT,
+  ],
 };

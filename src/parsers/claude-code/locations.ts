@@ -1,12 +1,14 @@
 import { type Dirent, readdirSync } from "node:fs";
 import { basename, dirname, isAbsolute, join } from "node:path";
 import type { Host } from "../../core/host.js";
-import { findLogs, foldersFrom, isFolder, type LogPattern } from "../log-folders.js";
+import { findLogs, foldersFrom, isFolder, type LogPattern, xcodeFolder } from "../log-folders.js";
 import type { Discovery } from "../source.js";
 
 export const CONFIG_VARIABLE = "CLAUDE_CONFIG_DIR";
 
 const PROJECTS = "projects";
+/** The desktop app keeps a second folder for when it runs on Bedrock, Vertex or a gateway. */
+const DESKTOP_APPS = ["Claude", "Claude-3p"];
 const DESKTOP_SESSIONS = "local-agent-mode-sessions";
 const DESKTOP_DEPTH = 8;
 const DESKTOP_CLUTTER = new Set(["node_modules", ".git"]);
@@ -19,10 +21,11 @@ export const TRANSCRIPTS: LogPattern = {
 
 export function discoverTranscripts(host: Host): Discovery {
   const overridden = foldersFrom(host, CONFIG_VARIABLE).length > 0;
-  const desktop = overridden ? [] : desktopFolders(host).map((folder) => join(folder, DESKTOP_SESSIONS));
+  const xcode = overridden ? [] : [xcodeFolder(host, "ClaudeAgentConfig")];
+  const desktop = overridden ? [] : desktopFolders(host);
   const { folders, unreadable } = findLogs(
     [
-      ...configRoots(host).map((root) => join(root, PROJECTS)),
+      ...[...configRoots(host), ...xcode].map((root) => join(root, PROJECTS)),
       ...desktop.flatMap((folder) => projectFoldersIn(folder, DESKTOP_DEPTH)),
     ],
     TRANSCRIPTS,
@@ -46,15 +49,19 @@ function xdgConfig({ env, home }: Host): string {
 }
 
 function desktopFolders(host: Host): string[] {
+  return applicationFolders(host).flatMap((folder) => DESKTOP_APPS.map((app) => join(folder, app, DESKTOP_SESSIONS)));
+}
+
+/** Where this system's applications keep their data. */
+function applicationFolders(host: Host): string[] {
   const { env, home, platform } = host;
-  if (platform === "darwin") return [join(home, "Library", "Application Support", "Claude")];
-  if (platform !== "win32") return [...new Set([join(xdgConfig(host), "Claude"), join(home, ".config", "Claude")])];
-  const packages = join(env.LOCALAPPDATA || join(home, "AppData", "Local"), "Packages");
-  const fromStore = subfolders(packages).filter((name) => name.startsWith("Claude_"));
-  return [
-    join(env.APPDATA || join(home, "AppData", "Roaming"), "Claude"),
-    ...fromStore.map((name) => join(packages, name, "LocalCache", "Roaming", "Claude")),
-  ];
+  if (platform === "darwin") return [join(home, "Library", "Application Support")];
+  if (platform !== "win32") return [...new Set([xdgConfig(host), join(home, ".config")])];
+  const local = env.LOCALAPPDATA || join(home, "AppData", "Local");
+  const fromStore = subfolders(join(local, "Packages"))
+    .filter((name) => name.startsWith("Claude_"))
+    .flatMap((name) => ["Roaming", "Local"].map((kind) => join(local, "Packages", name, "LocalCache", kind)));
+  return [env.APPDATA || join(home, "AppData", "Roaming"), local, ...fromStore];
 }
 
 function projectFoldersIn(folder: string, depth: number): string[] {

@@ -8,10 +8,18 @@ import { keyOf } from "./keys.js";
 import { type Line, type Origin, originOf } from "./line.js";
 import { Recent, type SavedRecent } from "./recent.js";
 import { RequestIdentities, type RequestIdentity, type SavedIdentities } from "./request-identity.js";
-import { answeringModel, extrasOf, gradesOf, isBlank, serviceOf, tokensOf, webSearchesOf } from "./usage.js";
+import {
+  answeringModel,
+  extrasOf,
+  gradesOf,
+  isBlank,
+  MAX_STATED_DOLLARS,
+  serviceOf,
+  tokensOf,
+  webSearchesOf,
+} from "./usage.js";
 
 const REMEMBERED_SEARCHERS = 16;
-const MAX_STATED_DOLLARS = 100_000;
 
 /** The request that a line belongs to. */
 export interface Request {
@@ -80,7 +88,7 @@ export class Requests {
           stopReason: message.stop_reason,
           aborted: line.record.isAbortedMidStream === true,
         })
-      : serviceOf(identity.provider, model, usage);
+      : serviceOf(identity.provider, model, usage, line.record.requestedModel);
     return { key: identity.key, service, aliased: identity.aliases !== undefined };
   }
 
@@ -94,7 +102,7 @@ export class Requests {
 
   add(line: Line, reading: Reading): Service {
     const { identity, usage, tokens, stopReason } = reading;
-    const service = serviceOf(identity.provider, reading.model, usage);
+    const service = serviceOf(identity.provider, reading.model, usage, line.record.requestedModel);
     // Without a stop reason the output may be the count from the start of the stream.
     const grades = gradesOf(stopReason ? "exact" : "partial", reading.modelGrade);
     let event = usageEvent(identity.key, line, service, tokens, grades, webSearchesOf(usage));
@@ -154,7 +162,7 @@ export class Requests {
     for (const extra of extrasOf(usage, model, line.record.advisorModel)) {
       const key = keyOf(extra.type, identity.key, seen[extra.type]++);
       const tokens = this.checked(extra.usage, line);
-      const service = serviceOf(identity.provider, extra.model, extra.usage);
+      const service = serviceOf(identity.provider, extra.model, extra.usage, line.record.requestedModel);
       const grades = gradesOf("exact", extra.model === null ? "unsupported" : "exact");
       if (tokens) events.push(usageEvent(key, line, service, tokens, grades, 0));
     }

@@ -17,6 +17,7 @@ export const RECORD: Shape = (field) => ({
   gitBranch: field(WORD),
   message: field(MESSAGE),
   requestId: field(WHOLE),
+  requestedModel: field(WORD),
   toolUseResult: field(DETAILS),
   data: field(PROGRESS),
   attachment: field(ATTACHMENT),

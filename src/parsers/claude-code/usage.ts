@@ -3,13 +3,17 @@ import type { Grade } from "../../core/evidence.js";
 import type { Tokens } from "../../core/tokens.js";
 import { array, count, isCount, type JsonObject, object, text } from "../jsonl/fields.js";
 
+export const MAX_STATED_DOLLARS = 100_000;
+
 const STANDARD = "standard";
 const UNPINNED = new Set(["global", "not_available"]);
 const MAX_SHARED_SERVICES = 256;
 
 const services = new Map<string, Service>();
 /** The last service asked for, and the fields that it was made from. They seldom change from line to line. */
-let latest: (Record<"provider" | "model" | "speed" | "tier" | "geo", unknown> & { service: Service }) | undefined;
+let latest:
+  | (Record<"provider" | "model" | "speed" | "tier" | "geo" | "requested", unknown> & { service: Service })
+  | undefined;
 
 /** Null when a count that is billed cannot be true. */
 export function tokensOf(usage: JsonObject): Tokens | null {
@@ -50,20 +54,34 @@ export function webSearchesOf(usage: JsonObject): number {
   return count(object(usage.server_tool_use).web_search_requests);
 }
 
-export function serviceOf(provider: string | null, model: string | null, usage: JsonObject): Service {
+/** `requested` is the id that the client asked for. On Bedrock only that id says in which region the request ran. */
+export function serviceOf(
+  provider: string | null,
+  model: string | null,
+  usage: JsonObject,
+  requested: unknown,
+): Service {
   const { speed, service_tier: tier, inference_geo: geo } = usage;
   const same = latest?.provider === provider && latest.model === model && latest.speed === speed;
-  if (!latest || !same || latest.tier !== tier || latest.geo !== geo) {
-    latest = { provider, model, speed, tier, geo, service: sharedService(provider, model, usage) };
+  if (!latest || !same || latest.tier !== tier || latest.geo !== geo || latest.requested !== requested) {
+    const area = bedrockArea(text(requested) ?? "");
+    const service = sharedService(area ? "bedrock" : provider, model, usage, area);
+    latest = { provider, model, speed, tier, geo, requested, service };
   }
   return latest.service;
 }
 
-function sharedService(provider: string | null, model: string | null, usage: JsonObject): Service {
+/** "us", "eu", "global" and so on, from an id such as "us.anthropic.claude-opus-5", alone or in an ARN. */
+function bedrockArea(id: string): string | null {
+  if (id.startsWith("arn:aws-us-gov:")) return "us-gov";
+  return /(?:^|\/)([a-z]{2}|apac|us-gov|global)\.anthropic\./.exec(id)?.[1] ?? null;
+}
+
+function sharedService(provider: string | null, model: string | null, usage: JsonObject, area: string | null): Service {
   const asServed = text(usage.speed) ?? STANDARD;
   const speed = asServed === STANDARD ? (text(usage.service_tier) ?? STANDARD) : asServed;
   const geo = text(usage.inference_geo);
-  const region = geo === null || UNPINNED.has(geo) ? null : geo;
+  const region = area ?? (geo === null || UNPINNED.has(geo) ? null : geo);
   const name = `${provider}\0${model}\0${speed}\0${region}`;
   let service = services.get(name);
   if (!service) {

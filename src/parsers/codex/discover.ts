@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import type { Host } from "../../core/host.js";
-import { findLogs, foldersFrom, isFolder } from "../log-folders.js";
+import { findLogs, foldersFrom, isFolder, xcodeFolder } from "../log-folders.js";
 import type { Discovery, SearchedFolder } from "../source.js";
 
 export const HOME_VARIABLE = "CODEX_HOME";
@@ -24,7 +24,9 @@ export function findRollouts(host: Host): Discovery {
 
 function codexHomes(host: Host): string[] {
   const named = foldersFrom(host, HOME_VARIABLE);
-  return [...new Set(named.length > 0 ? named : [join(host.home, ".codex"), ...snapHomes(host)])];
+  return [
+    ...new Set(named.length > 0 ? named : [join(host.home, ".codex"), xcodeFolder(host, "codex"), ...snapHomes(host)]),
+  ];
 }
 
 /** A snap has one home for each of its revisions. */

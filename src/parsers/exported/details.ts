@@ -92,7 +92,30 @@ const aider = v.variant("type", [
   }),
 ]);
 
+const usage = {
+  tokens: v.object({
+    input: count,
+    cacheRead: count,
+    cacheWriteShort: count,
+    cacheWriteLong: count,
+    output: count,
+    reasoning: count,
+  }),
+  webSearches: count,
+};
+const byModel = v.array(v.object({ model: text, ...usage, dollars: v.nullable(v.pipe(amount, v.maxValue(1e6))) }));
+
+const claudeCode = v.object({
+  models: byModel,
+  added: v.nullable(byModel),
+  mainLoop: v.object({ model: text, ...usage }),
+  isContinued: v.boolean(),
+  speed: text,
+  region: v.nullable(text),
+});
+
 const OBSERVATIONS = new Map<string, v.GenericSchema>([
+  ["claude-code", v.object({ detail: claudeCode })],
   ["cursor", v.object({ detail: cursor })],
   ["aider", v.object({ detail: aider })],
 ]);

@@ -4,9 +4,8 @@ import type { UsageEvent } from "../../core/events.js";
 import { fromDollars } from "../../core/money.js";
 import { UserError } from "../../core/user-error.js";
 import { parseRecord } from "../jsonl/records.js";
-import { type Entry, EntryFinder } from "../ndjson/entries.js";
+import { type Entry, entriesIn } from "../ndjson/entries.js";
 import { sourceById } from "../registry.js";
-import { headOf } from "../saved-encoding.js";
 import { savedLines } from "../saved-lines.js";
 import type { ImportBatch, Parsed } from "../source.js";
 import { observationOf } from "./details.js";
@@ -18,7 +17,7 @@ const FIX = "Nothing was imported. Use the file as `spendlog export events` wrot
 /** Reads back NDJSON, or CSV, whose last column holds the same line. */
 export async function* readExport(path: string, shownAs: string, isCsv: boolean): AsyncGenerator<ImportBatch> {
   const waiting = new Map<string, { source: string; records: Parsed[]; requests: string[] }>();
-  for (const { record, lineNumber } of isCsv ? csvEntries(path) : jsonEntries(path)) {
+  for (const { record, lineNumber } of isCsv ? csvEntries(path) : entriesIn(path)) {
     const where = `${shownAs}, line ${lineNumber}`;
     if (typeof record === "string") throw new UserError(`${where}: the event is cut short, or is not JSON.`, FIX);
     const line = checked(exportedLine, record, where, FIX);
@@ -38,12 +37,6 @@ export async function* readExport(path: string, shownAs: string, isCsv: boolean)
     yield batch;
   }
   yield* waiting.values();
-}
-
-function* jsonEntries(path: string): Generator<Entry> {
-  const finder = new EntryFinder(headOf(path), true);
-  for (const line of savedLines(path)) yield* finder.take(line);
-  yield* finder.finish();
 }
 
 function* csvEntries(path: string): Generator<Pick<Entry, "record" | "lineNumber">> {

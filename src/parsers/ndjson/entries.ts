@@ -1,7 +1,8 @@
 import type { JsonObject } from "../jsonl/fields.js";
 import { MAX_LINE_BYTES } from "../jsonl/lines.js";
 import { parseRecord } from "../jsonl/records.js";
-import type { SavedLine } from "../saved-lines.js";
+import { headOf } from "../saved-encoding.js";
+import { type SavedLine, savedLines } from "../saved-lines.js";
 
 /** A JSON object in a file, or something that should have been one. */
 export interface Entry {
@@ -25,6 +26,13 @@ const NEARLY_JSON = /("[^"\\]*(?:\\.[^"\\]*)*")|(-?Infinity|NaN)|,(?=\s*[}\]])/g
 
 export function holdsRecords(head: string): boolean {
   return OPENS_RECORD.test(head);
+}
+
+/** Every object in a finished file, whether it holds one a line, an array of them, or just one. */
+export function* entriesIn(path: string): Generator<Entry> {
+  const finder = new EntryFinder(headOf(path), true);
+  for (const line of savedLines(path)) yield* finder.take(line);
+  yield* finder.finish();
 }
 
 function lenientRecord(text: string): JsonObject | null {

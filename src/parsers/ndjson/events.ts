@@ -9,6 +9,9 @@ export function requestIn(record: JsonObject, isLossy: boolean): Call {
   // Taken for an application's call, it would count beside the request that it stands for.
   if ("spendlog" in record && "loggedModel" in record)
     throw new Refusal("it is from a spendlog export", "Give the export to `spendlog import` as it was written.");
+  // Its output count is from the start of the reply, and the true one comes only in the run's last line.
+  if (record.type === "assistant" && "parent_tool_use_id" in record && "session_id" in record)
+    throw new Refusal("it is from a headless Claude Code run", "Give that run's whole output to `spendlog import`.");
   const call = callIn(record);
   const { service, project, branch, session, user, tags } = call;
   // A vendor's error names no model, but any other line of an application's log may have an error too.
