@@ -7,6 +7,7 @@ import type { View } from "../render/document.js";
 import { exactPercent } from "../render/figures.js";
 import type { Books, Query } from "../reports/books.js";
 import type { Report } from "../reports/envelope.js";
+import { isFiltered } from "../reports/filter.js";
 import { calendarFor } from "../reports/open-books.js";
 import { queryOf, Sitting } from "../reports/sitting.js";
 import type { Connection } from "../team/postgres/connection.js";
@@ -82,7 +83,7 @@ export class Invocation<Own = object> {
   async open(defaultPeriod = "30d", server = this.flags.ledger ?? null): Promise<Opened> {
     const opened = await this.opened(defaultPeriod, server);
     this.discount = opened.books.pricer.discount;
-    return opened;
+    return { ...opened, books: { ...opened.books, isFiltered: isFiltered(opened.query.filter) } };
   }
 
   private async opened(defaultPeriod: string, server: string | null): Promise<Opened> {

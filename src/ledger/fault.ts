@@ -41,6 +41,12 @@ export function ledgerError(path: string, error: unknown): unknown {
     return unwritable(reason, "Free some disk space and run again. Nothing stored has been lost.");
   }
   if (/^SQLITE_(?:CANTOPEN|READONLY|PERM)/.test(code)) return unwritable("it cannot be written", otherFolder);
+  // Windows lets nobody move or delete a file that another process has open, and a repair has to.
+  if (code === "EBUSY")
+    return unwritable(
+      "another program has it open",
+      "Close any other spendlog, such as `spendlog live`, and run again.",
+    );
   if (/^(?:EACCES|EPERM|EROFS)$/.test(code)) return unwritable(causeOf(error), otherFolder);
   return /^E[A-Z]+$/.test(code) ? refused(otherFolder) : error;
 }

@@ -8,6 +8,7 @@ import { forgetPurged } from "./pulled.js";
 import { idList, type StoredScope } from "./read/scopes.js";
 import { rebuildSlices } from "./write/slices.js";
 
+const READER_WAIT_MS = 5000;
 const SCOPED_TABLES = [...EVENT_TABLES, "observations"];
 const CHOSEN = `scope IN (SELECT value FROM json_each(@scopes))
   AND iif(time IS NULL, @undated, time >= @from AND time < @to)`;
@@ -31,9 +32,22 @@ export function purge(ledger: Ledger, scopes: readonly StoredScope[], span: Time
   });
   // Deleted rows would otherwise stay readable in the file's free pages and in its write-ahead log.
   ledger.database.exec("VACUUM");
-  ledger.database.pragma("wal_checkpoint(TRUNCATE)");
+  overwriteFile(ledger);
   if (ledger.path !== null) seeToCopies(ledger, ledger.path);
   return requests;
+}
+
+/** The old pages stay in the file for as long as another process reads the ledger as it was before the purge. */
+function overwriteFile({ database, notices }: Ledger): void {
+  const usualWait = database.pragma("busy_timeout", { simple: true });
+  database.pragma(`busy_timeout = ${READER_WAIT_MS}`);
+  const isBlocked = database.pragma("wal_checkpoint(TRUNCATE)", { simple: true }) === 1;
+  database.pragma(`busy_timeout = ${usualWait}`);
+  if (isBlocked) {
+    notices.add(
+      "Another program is reading the ledger, so the purged rows are still in its file. Close that program and run the same purge again with --yes.",
+    );
+  }
 }
 
 /** A backup holds nothing that the ledger lacks. A damaged copy may, so it is the user's to delete. */

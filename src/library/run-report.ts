@@ -1,4 +1,5 @@
 import type { Books, Query } from "../reports/books.js";
+import { isFiltered } from "../reports/filter.js";
 import { calendarFor } from "../reports/open-books.js";
 import { queryOf, type ReportChoice, Sitting } from "../reports/sitting.js";
 import { type HostOptions, hostOf, settingsAt } from "./host-options.js";
@@ -19,8 +20,9 @@ export function runReport<Data>(
     const query = queryOf(options, defaultPeriod, calendar, host);
     const opening = lastScan.then(() => sitting.open(settings, calendar));
     lastScan = opening.then(forget, forget);
+    const books = { ...(await opening).books, isFiltered: isFiltered(query.filter) };
     // What --json would print, with nothing that only JavaScript can hold.
-    return JSON.parse(JSON.stringify(await make((await opening).books, query))) as Data;
+    return JSON.parse(JSON.stringify(await make(books, query))) as Data;
   });
 }
 

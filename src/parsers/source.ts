@@ -114,6 +114,8 @@ export interface Source {
   /** As in `--source` and in JSON. */
   readonly id: string;
   readonly name: string;
+  /** False for a format that any program may write. */
+  readonly isAssistant?: boolean;
   /** The environment variable that says where its logs are. With none, the config's `paths.<id>` does. */
   readonly variable?: string;
   /** Raise it when the parser gives better events: the logs that still exist are then read again. */

@@ -27,6 +27,10 @@ export interface Books {
   disk(): Promise<Disk>;
   /** Reports add to these as they go. */
   readonly warnings: Set<string>;
+  /** Those of the warnings that name a filter's value that nothing has. */
+  readonly filterWarnings: Set<string>;
+  /** The user gave a filter, so an empty report may be due to it. */
+  readonly isFiltered?: boolean;
   /** With `--ledger`, where the spend is. `ledger` and `usage` are then empty, and there is no disk. */
   readonly server?: Server;
 }

@@ -1,6 +1,7 @@
 import type { Day } from "../core/calendar.js";
 import type { Period } from "../core/period.js";
 import type { Books } from "./books.js";
+import { emptyReportWarnings } from "./no-spend.js";
 import { type GuessedPrice, guessedPrices, priceWarnings } from "./price-gaps.js";
 import type { Spend } from "./spend.js";
 import { type Totals, totalsOf } from "./totals.js";
@@ -40,22 +41,8 @@ export function reportOf<Body>(
     ...body,
     guessedPrices: guesses,
     warnings: [
-      ...books.warnings,
+      ...(takesPeriod && spends.length === 0 ? emptyReportWarnings(books, period) : books.warnings),
       ...priceWarnings(books, spends, guesses),
-      ...(takesPeriod ? olderSpendHint(books, period, spends) : []),
     ],
   };
-}
-
-/** An empty report must not read as "nothing was found". */
-function olderSpendHint(
-  { usage, server, calendar }: Books,
-  { label, from }: Period,
-  spends: readonly Spend[],
-): string[] {
-  const latest = spends.length === 0 && label !== "today" ? (server ?? usage).latest() : null;
-  if (latest === null || latest >= from) return [];
-  return [
-    `The newest request is from ${calendar.dayOf(latest)}, before this period. \`--period all\` shows everything.`,
-  ];
 }

@@ -4,12 +4,17 @@ import type { StoredService, Usage } from "../ledger/read/usage.js";
 import type { Books, Filter } from "./books.js";
 import { UNATTRIBUTED } from "./project-names.js";
 
+export function warnOfFilter({ warnings, filterWarnings }: Books, warning: string): void {
+  warnings.add(warning);
+  filterWarnings.add(warning);
+}
+
 export function projectsMeant(books: Books, wanted: readonly string[]): string[] {
   return wanted.flatMap((name) => {
     if (name === UNATTRIBUTED) return name;
     const found = books.projects.matching(name, books.host);
     if (found.length === 0)
-      books.warnings.add(`No project is called "${name}". \`spendlog projects --period all\` lists them.`);
+      warnOfFilter(books, `No project is called "${name}". \`spendlog projects --period all\` lists them.`);
     return found;
   });
 }
@@ -45,7 +50,7 @@ export function modelsTest(books: Books, models: readonly string[]): (spelling: 
     const test = modelTest(books, wanted);
     const used = books.server?.models ?? books.ledger.sql<string>("SELECT DISTINCT model FROM services").pluck().all();
     if (!used.some(test))
-      books.warnings.add(`No request used a model called "${wanted}". \`spendlog models --period all\` lists them.`);
+      warnOfFilter(books, `No request used a model called "${wanted}". \`spendlog models --period all\` lists them.`);
     return test;
   });
   return (spelling) => tests.length === 0 || tests.some((test) => test(spelling));

@@ -13,6 +13,7 @@ import { UsageReader } from "../ledger/read/usage.js";
 import type { Scan } from "../ledger/scan/scan.js";
 import { loadPricer } from "../pricing/pricer.js";
 import type { Books } from "./books.js";
+import { emptyLedgerMessage } from "./no-spend.js";
 import { ProjectNames } from "./project-names.js";
 import { pullGaps } from "./pull-gaps.js";
 
@@ -65,6 +66,7 @@ export function booksOf(ledger: Ledger, host: Host, settings: Settings, calendar
     userOf: ({ service, scope }) => service.user ?? settings.user ?? emailIn(scope.place?.project),
     disk: () => openDisk(null),
     warnings: new Set(pricer.warnings),
+    filterWarnings: new Set(),
   };
 }
 
@@ -80,14 +82,6 @@ export function scanWarnings(books: Books, { found, unreadable, skipped }: Scan)
   if (skipped > 0)
     warnings.push(`Skipped ${counted(skipped, "log line")} that could not be read. \`spendlog doctor\` says where.`);
   warnings.push(...pullGaps(books.ledger, null));
-  const hasLogs = found.some(({ discovery }) => discovery.folders.some(({ logs }) => logs.length > 0));
-  if (!hasLogs && books.usage.isEmpty()) {
-    for (const { source, discovery } of found.filter((each) => !each.source.livesInProjects)) {
-      const folders = discovery.folders.map(({ path }) => path).join(", ");
-      const advice = source.variable ? ` If they are elsewhere, set ${source.variable}.` : "";
-      if (folders) warnings.push(`No ${source.name} logs in ${folders}.${advice}`);
-    }
-    warnings.push("`spendlog doctor` shows how to name other places, and `spendlog --demo` shows made-up data.");
-  }
+  if (books.usage.isEmpty()) warnings.push(emptyLedgerMessage(found));
   return warnings;
 }

@@ -8,7 +8,7 @@ import type { Usage } from "../ledger/read/usage.js";
 import type { Pricer } from "../pricing/pricer.js";
 import { price, type Tariff } from "../pricing/tariff.js";
 import type { Books, Query } from "./books.js";
-import { usageTest } from "./filter.js";
+import { usageTest, warnOfFilter } from "./filter.js";
 
 /** Priced usage, or a share of it. Every report sums these. */
 export interface Spend {
@@ -37,7 +37,7 @@ export async function spendIn(books: Books, query: Query, attributed = false): P
       ? await (await import("./attributed.js")).attributedSpend(books, query)
       : plainSpend(books, query);
   if (spends.length === 0 && branches.length > 0) {
-    books.warnings.add(`No spend is on ${listed(branches)}. \`spendlog report --by branch\` lists the branches.`);
+    warnOfFilter(books, `No spend is on ${listed(branches)}. \`spendlog report --by branch\` lists the branches.`);
   }
   return spends;
 }

@@ -88,8 +88,7 @@ export class ExaminationMemory {
       return step();
     } catch (error) {
       this.letGo();
-      if (/^SQLITE_(?:CORRUPT|NOTADB|ERROR)/.test(errorCode(error) ?? ""))
-        this.attempt(() => forgetExaminations(this.dataDir));
+      if (/^SQLITE_(?:CORRUPT|NOTADB|ERROR)/.test(errorCode(error) ?? "")) this.attempt(() => deleteFile(this.dataDir));
       return undefined;
     }
   }
@@ -101,8 +100,23 @@ export class ExaminationMemory {
   }
 }
 
-export function forgetExaminations(dataDir: string): void {
+function deleteFile(dataDir: string): void {
   for (const name of [`${FILE}-journal`, FILE]) rmSync(join(dataDir, name), { force: true, recursive: true });
+}
+
+export function forgetExaminations(dataDir: string): void {
+  try {
+    deleteFile(dataDir);
+  } catch (error) {
+    if (errorCode(error) !== "EBUSY" && errorCode(error) !== "EPERM") throw error;
+    // Windows cannot delete a file that another process has open, so it is emptied instead.
+    const database = connect(join(dataDir, FILE));
+    try {
+      database.exec("DELETE FROM examinations; VACUUM");
+    } finally {
+      database.close();
+    }
+  }
 }
 
 function packed({ request, slice, scope, time, cost, whole, grade }: Saving): PackedSaving {

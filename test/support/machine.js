@@ -32,6 +32,8 @@ export function newMachine() {
     SPENDLOG_DATA_DIR: dataDir,
     GIT_CONFIG_NOSYSTEM: "1",
     TZ: "UTC",
+    // Most tests run on the real clock, and must still pass when the bundled rate card has grown old.
+    SPENDLOG_RATES_MAX_AGE: "36500",
   };
 
   function run(args, { cwd = home, env: extra = {}, input = "" } = {}) {

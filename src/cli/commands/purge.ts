@@ -54,7 +54,7 @@ export async function run(invocation: Invocation<{ yes?: boolean }>): Promise<vo
       () => purge(ledger, scopes, query.period),
     );
     if (ledger.path !== null) {
-      rmSync(join(settings.dataDir, MEMORY_FOLDER), { recursive: true, force: true });
+      rmSync(join(settings.dataDir, MEMORY_FOLDER), { recursive: true, force: true, maxRetries: 3 });
       forgetExaminations(settings.dataDir);
       dropSnapshots(settings.dataDir);
       eraseCalls(trackedFile(settings.dataDir), (key) => isPurged(ledger, key));

@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import { distinct, groupBy, memoized } from "../../core/collections.js";
-import { comparablePath, pathAndAncestors, pathWithin } from "../../core/log-paths.js";
+import { comparablePath, pathAndAncestors, pathWithin, windowsSpeller } from "../../core/log-paths.js";
 import type { Checkout } from "../../ledger/places/checkout.js";
 import { managedWorktreeOf } from "../../ledger/places/projects.js";
 import type { Place, Scopes, StoredScope } from "../../ledger/read/scopes.js";
@@ -39,6 +39,7 @@ export class Codebases {
   private readonly tops: Map<string, Place>;
   private readonly committedIn: Map<string | undefined, CommitSighting[]>;
   private readonly locateFolder = memoized((folder: string) => this.workTreeOf(folder));
+  private readonly spelled: (path: string) => string;
 
   constructor(
     private readonly disk: Disk,
@@ -52,6 +53,8 @@ export class Codebases {
     this.tops = new Map(
       places.filter(({ basis }) => basis !== "folder").map((place) => [comparablePath(place.top), place]),
     );
+    const logged = places.map(({ cwd }) => cwd);
+    this.spelled = windowsSpeller(home, logged, (folder) => disk.exists(folder));
     this.committedIn = groupBy(commits, ({ scope }) => scope.place?.project);
     const here = disk.checkoutAround(cwd);
     this.current = here && this.ofCheckout(here);
@@ -76,7 +79,8 @@ export class Codebases {
     return [...this.places.keys()].filter((project) => this.ofProject(project) === codebase);
   }
 
-  locate(file: string): FileLocation | null {
+  locate(logged: string): FileLocation | null {
+    const file = this.spelled(logged);
     const tree = this.locateFolder(file.replace(/[\\/][^\\/]*$/, ""));
     const path = tree && pathWithin(tree.top, file);
     return tree && path && !path.startsWith(".git/") ? { project: tree.project, path } : null;

@@ -1,6 +1,6 @@
-import { distinct, leastBy, memoized } from "../../core/collections.js";
+import { distinct, groupBy, leastBy, memoized } from "../../core/collections.js";
 import type { Host } from "../../core/host.js";
-import { comparablePath, pathAndAncestors, pathWithin } from "../../core/log-paths.js";
+import { comparablePath, pathAndAncestors, pathWithin, windowsSpeller } from "../../core/log-paths.js";
 import type { Ledger } from "../ledger.js";
 import { type Checkout, checkoutAround, realFolder, remotesOf, worktreesOf } from "./checkout.js";
 
@@ -29,18 +29,18 @@ const MAX_HOPS = 8;
  * kept when the folder goes; a folder that was gone from the start is placed by what logs say.
  */
 export function assignProjects(ledger: Ledger, host: Host, used: ReadonlySet<number>): void {
-  const all = ledger.sql<Place>("SELECT *, worktree_of AS worktreeOf FROM places ORDER BY cwd");
   const save = ledger.sql("UPDATE places SET project = @project, top = @top, basis = @basis WHERE id = @id");
   const saw = (id: number, checkout: Checkout | null) => {
     if (!checkout) return;
     save.run({ id, project: checkout.project, top: checkout.top, basis: "seen" });
     ledger.sql("UPDATE places SET remote = coalesce(?, remote) WHERE id = ?").run(remotesOf(checkout)[0] ?? null, id);
   };
-  for (const { id, cwd, basis } of all.all()) if (basis !== "seen" || used.has(id)) saw(id, checkoutAround(cwd));
-  const onDisk = all.all();
+  for (const { id, cwd, basis } of readPlaces(ledger, host))
+    if (basis !== "seen" || used.has(id)) saw(id, checkoutAround(cwd));
+  const onDisk = readPlaces(ledger, host);
   const listedAt = deletedWorktreeFinder(onDisk, host);
   for (const { id, cwd, basis } of onDisk) if (basis !== "seen" && realFolder(cwd) === null) saw(id, listedAt(cwd));
-  const places = all.all();
+  const places = readPlaces(ledger, host);
   const inference = new Inference(places, host.home);
   for (const place of places) {
     if (place.basis === "seen") continue;
@@ -48,6 +48,28 @@ export function assignProjects(ledger: Ledger, host: Host, used: ReadonlySet<num
     const changed = found.project !== place.project || found.top !== place.top || found.basis !== place.basis;
     if (changed) save.run({ ...found, id: place.id });
   }
+}
+
+/** The ledger keeps each folder as it was logged, and a Windows folder is logged in several ways. */
+function readPlaces(ledger: Ledger, { home }: Host): Place[] {
+  const places = ledger.sql<Place>("SELECT *, worktree_of AS worktreeOf FROM places ORDER BY cwd").all();
+  const logged = places.map(({ cwd }) => cwd);
+  const spelled = windowsSpeller(home, logged, (folder) => realFolder(folder) !== null);
+  return places.map((place) => ({
+    ...place,
+    cwd: spelled(place.cwd),
+    worktreeOf: place.worktreeOf && spelled(place.worktreeOf),
+  }));
+}
+
+/** What is known of one folder under all its spellings. */
+function joinSpellings(spellings: readonly Place[]): Place {
+  return spellings.reduce((joined, place) => ({
+    ...(joined.basis === "seen" ? joined : place),
+    checkout: Math.max(joined.checkout, place.checkout),
+    worktreeOf: place.worktreeOf ?? joined.worktreeOf,
+    remote: place.remote ?? joined.remote,
+  }));
 }
 
 /** Asks the repositories that are known, and those that a folder is named after, as app-fix is after app. */
@@ -75,8 +97,9 @@ class Inference {
   private readonly byRemote = new Map<string, Place>();
   private readonly home: string;
 
-  constructor(places: readonly Place[], home: string) {
+  constructor(spellings: readonly Place[], home: string) {
     this.home = comparablePath(home);
+    const places = [...groupBy(spellings, ({ cwd }) => comparablePath(cwd)).values()].map(joinSpellings);
     this.byPath = new Map(places.map((place) => [comparablePath(place.cwd), place]));
     // A clone on disk stands for its remote, else the shortest path, since worktrees lie deeper.
     const rank = (place: Place) => (place.basis === "seen" ? 0 : 10_000) + place.cwd.length;

@@ -1,7 +1,8 @@
 import { readdirSync, realpathSync, statSync } from "node:fs";
-import { isAbsolute, join, resolve } from "node:path";
+import { dirname, isAbsolute, join, resolve } from "node:path";
 import { distinct, memoized } from "../../core/collections.js";
 import type { Host } from "../../core/host.js";
+import { pathWithin } from "../../core/log-paths.js";
 import { causeOf, errorCode } from "../../core/user-error.js";
 import { isFolder } from "../log-folders.js";
 import type { Discovery, Leads, SearchedFolder, Unreadable } from "../source.js";
@@ -11,14 +12,18 @@ import { isWorkTree, workTreeAround, worktreesOf } from "./work-trees.js";
 
 /** Reaches the repositories in a layout such as root/host/owner/name. */
 const ROOT_DEPTH = 3;
+/** How many folders below the current one are looked at when the config does not name it. */
+const MOST_UNASKED = 300;
 const NEVER_PROJECTS = /^\.|^(?:node_modules|venv|__pycache__)$/;
 
 /** Aider keeps no index, so its logs are looked for in each folder where it may have been launched. */
 export function findAiderLogs(host: Host, leads: Leads): Discovery {
   const search = new Search(host);
-  const folders = [search.launchedIn(host.cwd, workTreeAround(host.cwd) ?? host.cwd)];
+  const top = workTreeAround(host.cwd);
+  const folders = [search.launchedIn(host.cwd, top ?? host.cwd)];
   for (const path of leads.paths) folders.push(search.named(path));
-  const known = leads.folders().filter((folder) => isAbsolute(folder) && isFolder(folder));
+  const named = leads.folders().filter((folder) => isAbsolute(folder) && isFolder(folder));
+  const known = [...named, ...(top === null || search.isHome(top) ? search.repositoriesIn(host.cwd) : [])];
   for (const folder of distinct([...known, ...known.flatMap(worktreesOf)])) {
     const searched = search.launchedIn(folder);
     // Most of these never saw Aider, and would only lengthen the list.
@@ -76,12 +81,23 @@ class Search {
   /** Links are not followed, and a repository below the root is not entered. */
   private foldersBelow(folder: string, depth: number): string[] {
     if (depth === 0 || (depth < ROOT_DEPTH && isWorkTree(folder)) || this.isHome(folder)) return [folder];
-    const entries = this.attempt(folder, () => readdirSync(folder, { withFileTypes: true })) ?? [];
-    const below = entries.filter((entry) => entry.isDirectory() && !NEVER_PROJECTS.test(entry.name));
-    return [folder, ...below.flatMap(({ name }) => this.foldersBelow(join(folder, name), depth - 1))];
+    const below = this.attempt(folder, () => possibleProjects(folder)) ?? [];
+    return [folder, ...below.flatMap((each) => this.foldersBelow(each, depth - 1))];
   }
 
-  private isHome(folder: string): boolean {
+  /** The repositories in a folder such as ~/code. Nobody asked for this search, so it is short and reports no failure. */
+  repositoriesIn(root: string): string[] {
+    if (this.isHome(root)) return [];
+    const children = subfolders(root).slice(0, MOST_UNASKED);
+    // What lies above the home folder is the system's, or other people's.
+    const groups = pathWithin(root, this.host.home) === null && dirname(root) !== root ? children : [];
+    const all = [...children];
+    for (const group of groups)
+      if (all.length < MOST_UNASKED && !isWorkTree(group)) all.push(...subfolders(group).slice(0, MOST_UNASKED));
+    return all.slice(0, MOST_UNASKED).filter(isWorkTree);
+  }
+
+  isHome(folder: string): boolean {
     const [here, home] = [folder, this.host.home].map((path) => this.attempt(path, () => realpathSync.native(path)));
     return here === home;
   }
@@ -103,6 +119,21 @@ class Search {
         this.unreadable.push({ path, cause: causeOf(error).replace(/\.$/, "") });
       return null;
     }
+  }
+}
+
+function possibleProjects(folder: string): string[] {
+  return readdirSync(folder, { withFileTypes: true })
+    .filter((entry) => entry.isDirectory() && !NEVER_PROJECTS.test(entry.name))
+    .map(({ name }) => join(folder, name));
+}
+
+/** None when the folder cannot be listed. */
+function subfolders(folder: string): string[] {
+  try {
+    return possibleProjects(folder);
+  } catch {
+    return [];
   }
 }
 

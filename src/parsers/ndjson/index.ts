@@ -9,6 +9,7 @@ const LOG_NAME = /\.(?:ndjson|jsonl)(?:[._-]\d[\d._T-]*)?$/i;
 export const ndjson: Source = {
   id: "ndjson",
   name: "NDJSON",
+  isAssistant: false,
   parserVersion: 1,
   discover: (_host, { paths }) => discover(paths),
   loadReader: async () => (await import("./reader.js")).followLog,

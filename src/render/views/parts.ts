@@ -36,14 +36,15 @@ export function page(
 /** Says what the dollars are, and explains the marks that the blocks use. */
 export function withNotes(blocks: readonly (Block | false)[], totals: Totals, notes: readonly string[] = []): Block[] {
   const shown = blocks.filter((block) => block !== false);
-  const uses = (mark: string) => JSON.stringify(shown).includes(`${mark}$`);
+  const text = JSON.stringify(shown);
+  const uses = (mark: string) => text.includes(`${mark}$`);
   const marks = [uses("≥") && "≥ is a lower bound", uses("~") && "~ rests on an assumption"].filter(Boolean);
   const { unpricedRequests } = totals;
   const all = [
     ...notes,
     unpricedRequests > 0 && `Costs leave out ${counted(unpricedRequests, "unpriced request")}.`,
     marks.length > 0 && `${marks.join(", ")}: see \`spendlog evidence\`.`,
-    "Costs are at API rates. On a subscription they are value used, not a bill.",
+    text.includes("$") && "Costs are at API rates. On a subscription they are value used, not a bill.",
   ];
   return [...shown, { kind: "notes", notes: all.filter((note) => note !== false) }];
 }

@@ -37,6 +37,7 @@ export async function serverBooks(
     userOf: ({ service }) => service.user,
     disk: () => Promise.reject(new Error("a server's books have no repositories")),
     warnings: new Set(pricer.warnings),
+    filterWarnings: new Set(),
     server: {
       models: catalog.services.map(({ model }) => model),
       latest: () => catalog.last,
