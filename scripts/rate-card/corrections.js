@@ -10,7 +10,7 @@
 export const sources = {
   anthropic: { title: "Anthropic's pricing page", date: "2026-10-10" },
   "models.dev": { title: "models.dev, read in October and November 2026", date: "2026-11-30" },
-  quoted: { title: "Third parties quoting the vendor, up to December 2026", date: "2026-12-24" },
+  quoted: { title: "Third parties quoting the vendor, up to December 2026", date: "2026-12-01" },
   "claude-code": { title: "Claude Code 2.1.358's own cost for known tokens", date: "2026-12-24" },
 };
 

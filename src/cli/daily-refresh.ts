@@ -1,5 +1,5 @@
 // `rates.refresh = "daily"`: once a day, a command starts `rates refresh` in a process of its own and does not wait.
-import { closeSync, futimesSync, mkdirSync, openSync, statSync } from "node:fs";
+import { closeSync, existsSync, mkdirSync, openSync, readFileSync, writeSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type { SettingFlags, Settings } from "../config/settings.js";
 import type { Host } from "../core/host.js";
@@ -12,12 +12,13 @@ export async function refreshRatesIfDue(host: Host, settings: Settings, { config
   if (!settings.refreshDaily) return;
   const { dataDir } = settings;
   try {
-    // The log's time is that of the last try, so a machine that is offline also tries only once a day.
-    const lastTry = statSync(refreshLogPath(dataDir), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+    // The log opens with the time of the last try, so a machine that is offline also tries only once a day.
+    const path = refreshLogPath(dataDir);
+    const lastTry = existsSync(path) ? Date.parse(readFileSync(path, "utf8").split("\n")[0] ?? "") : Number.NaN;
     if (Math.abs(host.now() - lastTry) < DAY_MS) return;
     mkdirSync(dataDir, { recursive: true, mode: 0o700 });
-    const log = openSync(refreshLogPath(dataDir), "w", 0o600);
-    futimesSync(log, new Date(host.now()), new Date(host.now()));
+    const log = openSync(path, "w", 0o600);
+    writeSync(log, `${new Date(host.now()).toISOString()}\n`);
     const { spawn } = await import("node:child_process");
     const program = process.argv[1] ?? "";
     const flags = config === undefined ? [] : ["--config", resolve(host.cwd, config)];

@@ -45,7 +45,7 @@ function overwriteFile({ database, notices }: Ledger): void {
   database.pragma(`busy_timeout = ${usualWait}`);
   if (isBlocked) {
     notices.add(
-      "Another program is reading the ledger, so the purged rows are still in its file. Close that program and run the same purge again with --yes.",
+      "Another program is reading the ledger, so the purged rows are still in its file. They go when that program closes it.",
     );
   }
 }

@@ -78,16 +78,17 @@ export function withUpdates(card: RateCard, updates: CardUpdates): RateCard {
   const kept = card.models.filter((model) => !(isFromLitellmAlone(model) && catalogued.has(nameKey(model.id))));
   const listed = keysOf(kept);
   const added = updates.added.filter(({ id }) => !listed.has(nameKey(id)));
-  // A card that was checked after a refresh knows better than that refresh did.
-  const newer = updates.changes.filter(({ seen }) => seen >= card.checked);
-  const updated = (changes: readonly PriceChange[]) => (model: Model) => {
-    const isOwn = (update: { model: string }) => update.model === model.id;
-    return (updates.factors ?? []).filter(isOwn).reduce(withFactors, changes.filter(isOwn).reduce(withChange, model));
+  const updated = (model: Model) => {
+    // Where the card has evidence on a model from after a refresh, it knows better than that refresh did.
+    const isNews = ({ seen }: PriceChange) => model.sources.every((key) => seen >= (card.sources[key]?.date ?? ""));
+    const changes = updates.changes.filter((change) => change.model === model.id && isNews(change));
+    const factors = (updates.factors ?? []).filter((found) => found.model === model.id);
+    return factors.reduce(withFactors, changes.reduce(withChange, model));
   };
   return {
     checked: laterDay(updates.checked, card.checked),
     sources: { ...updates.sources, ...card.sources },
-    models: [...kept.map(updated(newer)), ...added.map(updated(updates.changes))],
+    models: [...kept, ...added].map(updated),
   };
 }
 

@@ -82,8 +82,13 @@ test("with no logs at all, it says where it looked and what to do", () => {
   const machine = newMachine();
   const { status, stderr } = machine.run([]);
   expect(status).toBe(0);
-  const places = [join(machine.home, ".claude", "projects"), join(machine.home, ".codex", "sessions")];
-  for (const words of [...places, "CLAUDE_CONFIG_DIR", "CODEX_HOME", "--demo"]) expect(stderr).toContain(words);
+  expect(stderr).toMatch(
+    /^warning: No spend was found\. .*Claude Code, Codex, Cursor and Aider\..*doctor.*--demo.*\n$/,
+  );
+  expect(stderr).not.toContain(machine.home);
+  const { stdout } = machine.run(["doctor"]);
+  for (const words of [join(".claude", "projects"), join(".codex", "sessions"), "CLAUDE_CONFIG_DIR", "CODEX_HOME"])
+    expect(stdout).toContain(words);
   for (const command of ["today", "daily", "projects", "models", "sessions", "commits", "prs", "evidence"]) {
     expect(machine.json([command]).totals).toMatchObject({ requests: 0, cost: 0 });
   }

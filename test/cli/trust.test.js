@@ -34,7 +34,9 @@ test.each([
   [91, "fail", 3],
 ])("a rate card that is %i days old is %s", (days, status, exit) => {
   const fix = status === "ok" ? null : expect.stringContaining("rates refresh");
-  expect(diagnose(machineAt(addDays(card.checked, days)), "Rate card")).toMatchObject({ status, exit, fix });
+  const machine = machineAt(addDays(card.checked, days));
+  delete machine.env.SPENDLOG_RATES_MAX_AGE;
+  expect(diagnose(machine, "Rate card")).toMatchObject({ status, exit, fix });
 });
 
 test("doctor reads Claude Code's retention", () => {
@@ -125,7 +127,7 @@ test("rates refresh prices later requests anew, keeps past prices, and keeps the
 
 test("a source that is not in use is no fault, but a path that leads nowhere is", () => {
   const machine = newMachine();
-  expect(machine.json(["report"]).warnings.at(-1)).toContain("`spendlog doctor` shows how to name other places");
+  expect(machine.json(["report"]).warnings.at(-1)).toContain("`spendlog doctor` says how to name other places");
   const warned = () =>
     machine.json(["doctor"]).checks.filter(({ name, status }) => status === "warn" && name !== "Rate card");
   expect(warned()).toMatchObject([{ name: "Ledger" }]);

@@ -24,6 +24,8 @@ test.each([
   ["/code/app", "/code/app-2/a.js", null],
   ["/code/app", "/code/App/a.js", null],
   ["C:\\Code\\App", "c:/code/app\\Src\\A.js", "Src/A.js"],
+  ["c:/code", "\\\\?\\C:\\Code\\Src\\A.js", "Src/A.js"],
+  ["\\\\?\\UNC\\nas\\code", "//NAS/code/Src/A.js", "Src/A.js"],
 ])("within %s, %s is %j", (folder, path, below) => {
   expect(pathWithin(folder, path)).toBe(below);
 });

@@ -181,5 +181,5 @@ browserTest("it follows the system's theme until one is chosen, and fits a phone
 
 browserTest("an empty ledger makes a page that says what to do", async () => {
   const page = await opened(machineAt(NOW), ["dashboard"]);
-  expect(await page.textContent("main")).toMatch(/No Claude Code logs in.*spendlog doctor.*No spend in this period/);
+  expect(await page.textContent("main")).toMatch(/No spend was found.*spendlog doctor.*No spend in this period/);
 });

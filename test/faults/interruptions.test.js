@@ -80,6 +80,7 @@ test("a migration that is killed, or that eight make at once, keeps the spend an
     bundle: true,
     platform: "node",
     packages: "external",
+    define: { "import.meta.url": "__filename" },
     outfile: program,
   });
   async function run(meddling) {

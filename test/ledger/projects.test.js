@@ -9,7 +9,7 @@ import { CODEX_DOLLAR, DOLLAR, haikuLog } from "../support/spending.js";
 /** Spends a dollar in each folder, and gives the cost of each project so far. */
 function spendIn(machine, ...folders) {
   for (const cwd of folders)
-    haikuLog({ session: cwd.replace(/\W/g, "_").slice(-60), cwd })
+    haikuLog({ session: Buffer.from(cwd).toString("hex").slice(-120), cwd })
       .reply(DOLLAR)
       .save(machine.home);
   return costs(allTime(machine).byProject);
@@ -82,4 +82,15 @@ test("Windows paths in logs are understood on any system", () => {
   const folders = ["C:\\Users\\me\\shop", "c:\\users\\ME\\shop\\src", "C:\\Users\\me\\shop\\.claude\\worktrees\\fix"];
   expect(spendIn(machine, ...folders, "\\\\server\\share\\tools")).toEqual({ shop: 3, tools: 1 });
   expect(allTime(machine, "--project", "c:/users/me/shop").totals.cost).toBe(3);
+});
+
+test("a Windows folder is one project under every spelling", () => {
+  const drive = ["C:\\src\\Shop", "c:/src/shop/", "\\\\?\\C:\\src\\Shop", "/c/src/Shop", "/c/src/shop/cart"];
+  const share = ["\\\\nas\\code\\api", "//NAS/code/api", "\\\\?\\UNC\\nas\\code\\api"];
+  const found = Object.entries(spendIn(newMachine(), ...drive, ...share));
+  expect(found.map(([name, cost]) => `${name.toLowerCase()} ${cost}`)).toEqual(["shop 5", "api 3"]);
+});
+
+test.skipIf(process.platform === "win32")("with no sign of Windows, /d/App and /d/app are two folders", () => {
+  expect(spendIn(newMachine(), "/d/App", "/d/app")).toEqual({ App: 1, app: 1 });
 });

@@ -1,5 +1,6 @@
 import { copyFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import Database from "better-sqlite3";
 import { expect, test } from "vitest";
 import { codexLog } from "../support/codex-log.js";
 import { allTime, bytesIn, costs, machineAt } from "../support/observe.js";
@@ -65,4 +66,16 @@ test("a purged project leaves no branch, subject, file name or remote in the dat
   machine.json(["purge", "--project", "app", "--yes"]);
   expect(costs(allTime(machine).byProject)).toEqual({ other: 1 });
   expect(traces()).toEqual(["kept-branch"]);
+});
+
+test("purge says when another program's reading keeps the rows in the file", () => {
+  const machine = busyMachine();
+  allTime(machine);
+  const reader = new Database(join(machine.dataDir, "ledger.db"));
+  reader.exec("BEGIN; SELECT 1 FROM requests");
+  const purge = () => machine.run(["purge", "--project", "api", "--yes"]);
+  expect(purge()).toMatchObject({ status: 0, stderr: expect.stringContaining("still in its file") });
+  reader.close();
+  expect(allTime(machine).totals.cost).toBe(1.9);
+  expect(bytesIn(machine.dataDir)).not.toContain("/code/api");
 });

@@ -4,6 +4,7 @@ import { dirname, join, relative } from "node:path";
 import { afterEach, beforeEach, expect, test } from "vitest";
 import { claudeCode } from "../../src/parsers/claude-code/index.js";
 import { retentionSettings } from "../../src/parsers/claude-code/retention.js";
+import { codex } from "../../src/parsers/codex/index.js";
 
 let home;
 
@@ -40,11 +41,25 @@ test("finds transcripts at any depth in both default folders, and nothing else",
 
 test("with nothing installed, says where it looked", () => {
   expect(claudeCode.discover(host({ XDG_CONFIG_HOME: join(home, "xdg") }, "darwin"))).toEqual({
-    folders: [".claude/projects", "xdg/claude/projects", "Library/Application Support/Claude/local-agent-mode-sessions"]
+    folders: [
+      ".claude/projects",
+      "xdg/claude/projects",
+      "Library/Developer/Xcode/CodingAssistant/ClaudeAgentConfig/projects",
+      "Library/Application Support/Claude/local-agent-mode-sessions",
+      "Library/Application Support/Claude-3p/local-agent-mode-sessions",
+    ]
       .map((path) => join(home, path))
       .map((path) => ({ path, exists: false, logs: [] })),
     unreadable: [],
   });
+});
+
+test.each(["linux", "darwin", "win32"])("finds Xcode's transcripts and rollouts on %s", (platform) => {
+  const xcode = "Library/Developer/Xcode/CodingAssistant";
+  const transcript = create(`${xcode}/ClaudeAgentConfig/projects/p/s.jsonl`);
+  const rollout = create(`${xcode}/codex/sessions/2026/05/12/rollout-1.jsonl`);
+  expect(logs({}, platform)).toEqual([transcript]);
+  expect(codex.discover(host({}, platform)).folders.flatMap((folder) => folder.logs)).toEqual([join(home, rollout)]);
 });
 
 test("CLAUDE_CONFIG_DIR replaces the defaults, and may be a list or name a projects folder", () => {
@@ -62,7 +77,10 @@ test("a folder that links to the other counts once", () => {
 
 test.each([
   ["linux", ".config/Claude"],
+  ["linux", ".config/Claude-3p"],
   ["darwin", "Library/Application Support/Claude"],
+  ["darwin", "Library/Application Support/Claude-3p"],
+  ["win32", "AppData/Local/Claude-3p"],
   ["win32", "AppData/Roaming/Claude"],
   ["win32", "AppData/Local/Packages/Claude_abc/LocalCache/Roaming/Claude"],
 ])("finds the desktop app's sessions on %s in %s", (platform, app) => {

@@ -2,6 +2,7 @@ import { spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 import { expect, test } from "vitest";
+import { describeChanges } from "../../scripts/rate-card/changes.js";
 import { BUNDLED_CARD } from "../../src/pricing/refreshed-card.ts";
 import { describeRates } from "../../src/reports/rates.ts";
 import { bill, NOW, pricerWith } from "./support.js";
@@ -14,12 +15,28 @@ test("the bundled card is what the generator writes", () => {
   expect([run.status, run.stderr]).toEqual([0, ""]);
 });
 
+test("the generator lists each model that was added, removed or changed", () => {
+  const card = (checked, models) => ({
+    checked,
+    models: Object.entries(models).map(([id, periods]) => ({ id, periods })),
+  });
+  const same = [{ input: 1, output: 2 }];
+  const before = card("2026-01-01", { kept: same, gone: same, cut: same });
+  const cut = [...same, { from: "2026-02-01", input: 0.5, output: 2, speeds: { fast: 2 } }];
+  expect(describeChanges(before, card("2026-02-02", { kept: same, cut, fresh: same }))).toEqual([
+    "Checked 2026-02-02, was 2026-01-01",
+    "Added fresh: input 1, output 2",
+    "Removed gone",
+    "Changed cut from 2026-02-01: input 1 -> 0.5, speeds.fast none -> 2",
+  ]);
+});
+
 test("every model has a source and a price, and answers to its names", () => {
   for (const { id, aliases = [], sources } of BUNDLED_CARD.models) {
     expect(sources.length, id).toBeGreaterThan(0);
     for (const source of sources) expect(BUNDLED_CARD.sources).toHaveProperty([source]);
     for (const name of [id, ...aliases]) expect(pricer.modelName(name)).toBe(id);
-    expect(bill(pricer, id)[0], id).toBeGreaterThan(0);
+    expect(bill(pricer, id)[0] > 0, id).toBe(!["glm-4.5-flash", "glm-4.7-flash"].includes(id));
   }
 });
 
@@ -65,6 +82,7 @@ test("one model's rates give its periods, tiers and the user's changes", () => {
 
 test("an unknown model is answered with the nearest names", () => {
   expect(() => describeRates(pricer, "claude-opsu-5-5", NOW)).toThrow(/nearest names are claude-opus-5-5/);
+  expect(() => describeRates(pricer, "gpt-9-astra", NOW)).toThrow(/Reports guess them from gpt-6.*-astra/);
   expect(() => describeRates(pricer, "haiku", NOW)).toThrow(/claude-haiku-4-5/);
   expect(() => describeRates(pricer, "zzzzzzzzzzzz", NOW)).toThrow(/^There are no rates for "z+"\.$/);
 });

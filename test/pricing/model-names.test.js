@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { bill, pricerWith } from "./support.js";
+import { bill, NOW, pricerWith, service } from "./support.js";
 
 const pricer = pricerWith();
 
@@ -34,6 +34,23 @@ test.each([
   ["grok-4-fast", "grok-4-fast-reasoning"],
   ["kimi-k2-thinking", "kimi-k2-thinking"],
   ["MiniMax-M2.5", "minimax-m2.5"],
+  ["k3[1m]", "kimi-k3"],
+  ["kimi-k3-max", "kimi-k3"],
+  ["glm-5.2-max", "glm-5.2"],
+  ["qwen3.7-max", "qwen3.7-max"],
+  ["qwen/qwen3.5-plus-02-15", "qwen3.5-plus"],
+  ["qwen3-coder-plus-2025-09-23", "qwen3-coder-plus"],
+  ["xiaomi/MiMo-V2.5-Pro", "mimo-v2.5-pro"],
+  ["deepseek-r1-0528", "deepseek-r1"],
+  ["gpt-5.2(high)", "gpt-5.2"],
+  ["claude-opus-4-6(16384)", "claude-opus-4-6"],
+  ["cursor-grok-4.6-high-fast", "cursor/grok-4.6"],
+  ["Cursor Grok 4.5 (Auto Intelligence)", "cursor/grok-4.5"],
+  ["Opus 5 (Auto Balanced)", "claude-opus-5"],
+  ["GPT-5.6 Sol (Auto Balanced)", "gpt-5.6-sol"],
+  ["Premium (Codex 5.3)", "gpt-5.3-codex"],
+  ["Premium (Codex 5.1 Max)", "gpt-5.1-codex-max"],
+  ["Premium (Sonnet 4.6)", "claude-sonnet-4-6"],
 ])("%s is %s", (spelling, id) => {
   expect(pricer.modelName(spelling)).toBe(id);
 });
@@ -45,12 +62,14 @@ test.each([
   "auto",
   "aide-gpt-5",
   "codex-auto-review",
-  "claude-opus-4-9",
-  "claude-sonnet-4-55",
-  "claude-opus-5-5-1",
-  "gpt-5.7",
-  "gpt-5.5-mini",
-  "gpt-5.2-codex-max",
+  "house-model-7",
+  "gpt-6.3-nova",
+  "gpt-5-astra",
+  "claude-ode-6",
+  "qwen4-32b",
+  "glm-5-flash",
+  "ollama/qwen3.8-max",
+  "Opus 5 (free)",
   "gpt-4-mini",
   "gemini-1.5-pro-exp-0801",
   "openrouter/deepseek/deepseek-r1:free",
@@ -61,6 +80,36 @@ test.each([
 ])("%j is unpriced and keeps its name", (spelling) => {
   expect(bill(pricer, spelling)).toBeNull();
   expect(pricer.modelName(spelling)).toBe(spelling);
+});
+
+test.each([
+  ["claude-opus-7", "claude-opus-5-6"],
+  ["claude-opus-4-9", "claude-opus-4-8"],
+  ["claude-opus-5-10", "claude-opus-5-6"],
+  ["claude-opus-5-5-1", "claude-opus-5-5"],
+  ["us.anthropic.claude-haiku-6-20270301-v1:0", "claude-haiku-5-5"],
+  ["Sonnet 6 (Auto Balanced)", "claude-sonnet-5-6"],
+  ["gpt-6.3-astra", "gpt-6.2-astra"],
+  ["gpt-5.7", "gpt-5.6-sol"],
+  ["gpt-5.5-mini", "gpt-5.4-mini"],
+  ["gpt-5.2-codex-max", "gpt-5.1-codex-max"],
+  ["gemini-3.5-pro", "gemini-3.1-pro-preview"],
+  ["grok-5", "grok-4.7"],
+  ["cursor-grok-4.8-high-fast", "cursor/grok-4.7"],
+  ["qwen3.6-plus", "qwen3.5-plus"],
+  ["kimi-k3.5", "kimi-k3"],
+])("%s keeps its name, and is priced as %s by a guess", (spelling, model) => {
+  const tariff = (chosen) => chosen.tariff(service(spelling), NOW, 0);
+  expect(tariff(pricer)).toMatchObject({ model, guessed: true, grade: "estimated" });
+  expect(pricer.modelName(spelling)).toBe(spelling);
+  expect(tariff(pricerWith({ overrides: [{ guess: false }] }))).toBeNull();
+});
+
+test("a guess takes the earlier model's tiers, and never starts from the user's own model", () => {
+  // 100,000 tokens at $4, twice for fast mode and 1.1 times for the region.
+  expect(bill(pricer, "claude-opus-7", { speed: "fast", region: "us" })).toEqual([0.88, "estimated"]);
+  const own = pricerWith({ overrides: [{ models: { "house-model-6": [{ input: 1, output: 1 }] } }] });
+  expect(bill(own, "house-model-7")).toBeNull();
 });
 
 test("a local runtime is not priced as the vendor's API, but a gateway is", () => {

@@ -49,6 +49,33 @@ cases("long context", [
   ["gemini-3.1-pro-preview", { tokens: { input: 300_000, output: 1000 } }, 1.218, "exact"],
 ]);
 
+cases("several thresholds", [
+  ["qwen3-coder-plus", { tokens: { input: 32_000, output: 1000 } }, 0.037, "estimated"],
+  // 0.0576 + 0.00000018 + 0.009
+  ["qwen3-coder-plus", { tokens: { input: 32_000, cacheRead: 1, output: 1000 } }, 0.06660018, "estimated"],
+  ["qwen3-coder-plus", { tokens: { input: 200_000, output: 1000 } }, 0.615, "estimated"],
+  ["qwen3-coder-plus", { tokens: { input: 300_000, output: 1000 } }, 1.86, "estimated"],
+  // This snapshot has a threshold that the plain name lacks.
+  ["qwen-plus-2025-09-11", { tokens: { input: 300_000 } }, 0.36, "estimated"],
+]);
+
+cases("the newest models and other vendors", [
+  ["claude-opus-5-6", { tokens: EVERY_BUCKET, speed: "fast" }, 0.13, "exact"],
+  // 0.002 + 0.002 + 0.0075 + 0.016 + 0.005
+  ["claude-sonnet-5-6", { tokens: EVERY_BUCKET }, 0.0325, "exact"],
+  ["claude-mythos-5-1", { tokens: { cacheRead: 1_000_000 } }, 0.25, "exact"],
+  ["composer-2-fast", { tokens: { cacheRead: 100_000 } }, 0.035, "exact"],
+  ["glm-5-turbo", {}, 0.12, "exact"],
+  ["kimi-for-coding", {}, 0.095, "estimated"],
+  ["mimo-v2.5-pro", { at: "2026-05-26" }, 0.1, "estimated"],
+  ["mimo-v2.5-pro", { at: "2026-05-27" }, 0.0435, "estimated"],
+  ["deepseek-reasoner", { at: "2025-09-28" }, 0.055, "estimated"],
+  ["deepseek-reasoner", { at: "2025-09-29" }, 0.028, "exact"],
+  ["deepseek-chat", { at: "2026-06-10" }, 0.014, "exact"],
+  ["deepseek-chat", { at: "2026-09-15T02:00:00Z" }, 0.03, "exact"],
+  ["deepseek-r1", { at: "2026-06-10" }, 0.055, "estimated"],
+]);
+
 cases("speed tiers", [
   ["claude-opus-4-7", { speed: "fast", at: "2026-06-01" }, 3, "exact"],
   ["claude-opus-4-7", { speed: "fast", at: "2026-08-01" }, 3, "estimated"],
@@ -75,6 +102,13 @@ cases("regions", [
   ["us.anthropic.claude-opus-4-6-v1", { region: "us" }, 0.55, "exact"],
   ["global.anthropic.claude-opus-4-6-v1", {}, 0.5, "exact"],
   ["eu.anthropic.claude-sonnet-4-20250514-v1:0", {}, 0.3, "exact"],
+  ["azure/us/gpt-5.2", {}, 0.1925, "estimated"],
+  ["azure/eu/gpt-5.4", {}, 0.275, "estimated"],
+  ["gpt-5.2", { provider: "azure", region: "eu" }, 0.1925, "estimated"],
+  ["azure/global/gpt-5.2", {}, 0.175, "exact"],
+  ["bedrock/us-gov-west-1/anthropic.claude-haiku-4-5-20251001-v1:0", {}, 0.12, "estimated"],
+  ["us-gov.anthropic.claude-sonnet-4-5-20250929-v1:0", {}, 0.36, "estimated"],
+  ["claude-sonnet-4-5", { provider: "bedrock", region: "us-gov-east-1" }, 0.36, "estimated"],
   ["claude-opus-4-5@20251101", {}, 0.5, "estimated"],
   ["claude-opus-4-5@20251101", { region: "us-east5" }, 0.55, "exact"],
 ]);
@@ -119,7 +153,7 @@ cases("what has no published rate is never exact", [
   ["gpt-6.2-sol", { speed: "flex" }, 0.1, "estimated"],
   ["grok-4.6", { region: "eu" }, 0.2, "partial"],
   ["grok-4.6", { searches: 5 }, 0.2, "partial"],
-  ["composer-2-fast", { tokens: { cacheRead: 100_000 } }, 0.15, "estimated"],
+  ["gpt-5-pro", { tokens: { cacheRead: 100_000 } }, 1.5, "estimated"],
   ["minimax-m2.5", { tokens: { cacheWriteLong: 100_000 } }, 0.0375, "partial"],
   ["gpt-6-sol", { at: "2026-10-01", tokens: { cacheWriteLong: 100_000 } }, 0.5, "estimated"],
 ]);

@@ -47,8 +47,8 @@ const costs = (dataDir, model, ...days) => days.map((at) => bill(pricerWith({ da
 test("the catalogue that the card was made from changes nothing", async () => {
   const dataDir = join(scratchFolder(), "new");
   const result = await refresh(dataDir, { genai: await waitForUpdate() });
-  expect(result).toMatchObject({ checked: "2026-12-21", added: [], changed: [], warnings: [] });
-  expect(pricerWith({ dataDir }).card).toEqual({ checked: "2026-12-21", origin: "refreshed" });
+  expect(result).toMatchObject({ checked: "2026-12-28", added: [], changed: [], warnings: [] });
+  expect(pricerWith({ dataDir }).card).toEqual({ checked: "2026-12-28", origin: "refreshed" });
   expect(pricerWith({ dataDir }).models).toEqual(pricerWith().models);
 });
 
@@ -68,7 +68,7 @@ test("an undated change starts today, and the days since the last check become e
   const dataDir = scratchFolder();
   await refresh(dataDir, { genai: anthropic({ "claude-opus-5": prices(4, 20) }) });
   await refresh(dataDir, { genai: anthropic({ "claude-opus-5": prices(3, 15) }) }, { now: Date.parse("2027-01-10") });
-  expect(costs(dataDir, "claude-opus-5", "2026-11-30", "2026-12-20", "2027-01-09", "2027-01-10")).toEqual([
+  expect(costs(dataDir, "claude-opus-5", "2026-12-23", "2026-12-27", "2027-01-09", "2027-01-10")).toEqual([
     [0.5, "exact"],
     [0.5, "estimated"],
     [0.4, "estimated"],
@@ -118,6 +118,83 @@ test("new models come from either feed, LiteLLM's as estimates", async () => {
   const pricer = pricerWith({ dataDir });
   expect(bill(pricer, "claude-6-opus")).toEqual([0.7, "exact"]);
   expect(bill(pricer, "gpt-7", { speed: "fast", tokens: { input: 300_000 } })).toEqual([3.6, "estimated"]);
+});
+
+const opus = (rest) => perToken("anthropic", 7e-6, 35e-6, rest);
+const FACTORS = { provider_specific_entry: { fast: 2, us: 1.1 } };
+
+test.each([
+  ["in the same refresh", [opus(FACTORS)]],
+  ["in a later one", [opus({}), opus(FACTORS), opus({})]],
+])("factors that the catalogue lacks come from LiteLLM, %s", async (_, listings) => {
+  const dataDir = scratchFolder();
+  const genai = anthropic({ "claude-opus-7": prices(7, 35) });
+  const found = [];
+  for (const listing of listings)
+    found.push(...(await refresh(dataDir, { genai, litellm: { "claude-opus-7": listing } })).factors);
+  expect(found).toEqual([{ model: "claude-opus-7", factors: { fast: 2, regional: 1.1 } }]);
+  const pricer = pricerWith({ dataDir });
+  expect([{}, { speed: "fast" }, { region: "us" }].map((how) => bill(pricer, "claude-opus-7", how))).toEqual([
+    [0.7, "exact"],
+    [1.4, "estimated"],
+    [0.77, "estimated"],
+  ]);
+});
+
+test("a feed's factor never replaces the card's", async () => {
+  const dataDir = scratchFolder();
+  const litellm = { "gpt-5.5": perToken("openai", 5e-6, 3e-5, { input_cost_per_token_priority: 1e-5 }) };
+  await refresh(dataDir, { litellm });
+  expect(bill(pricerWith({ dataDir }), "gpt-5.5", { speed: "fast" })).toEqual([1.25, "exact"]);
+});
+
+test.each(["claude-opus-7", "claude-opus-7-20261201"])(
+  "the catalogue replaces LiteLLM's %s, and keeps its factors",
+  async (name) => {
+    const dataDir = scratchFolder();
+    await refresh(dataDir, { litellm: { [name]: opus(FACTORS) } });
+    await refresh(dataDir, { litellm: { [name]: perToken("anthropic", 8e-6, 4e-5, FACTORS) } });
+    const genai = anthropic({ "claude-opus-7": prices(6, 30) });
+    expect(await refresh(dataDir, { genai })).toMatchObject({ added: [], changed: [], replaced: ["claude-opus-7"] });
+    expect(await refresh(dataDir, { genai, litellm: { [name]: opus(FACTORS) } })).toMatchObject({
+      added: [],
+      replaced: [],
+    });
+    expect(costs(dataDir, name, "2026-12-02", "2027-01-05")).toEqual(Array(2).fill([0.6, "exact"]));
+    expect(costs(dataDir, `${name}-fast`, "2026-12-02")).toEqual([[1.2, "estimated"]]);
+  },
+);
+
+test("the catalogue also replaces a bundled model that came from LiteLLM", async () => {
+  const dataDir = scratchFolder();
+  await refresh(dataDir, { genai: [{ id: "zai", models: [{ id: "GLM-5-Code", prices: prices(1, 4) }] }] });
+  expect(costs(dataDir, "glm-5-code", "2026-06-01")).toEqual([[0.1, "exact"]]);
+});
+
+test("both feeds can give a model several thresholds", async () => {
+  const dataDir = scratchFolder();
+  const input = {
+    base: 1,
+    tiers: [
+      { start: 200_000, price: 3 },
+      { start: 50_000, price: 2 },
+    ],
+  };
+  const range = (from, to, dollars) => ({
+    range: [from, to],
+    input_cost_per_token: dollars / 1e6,
+    output_cost_per_token: 1e-6,
+  });
+  const tiered_pricing = [range(0, 50_000, 1), range(50_000, 200_000, 2), range(200_000, 1e6, 3)];
+  await refresh(dataDir, {
+    genai: anthropic({ "claude-opus-7": prices(input, 1) }),
+    litellm: { "dashscope/qwen9-plus": { litellm_provider: "dashscope", mode: "chat", tiered_pricing } },
+  });
+  const pricer = pricerWith({ dataDir });
+  for (const model of ["claude-opus-7", "qwen9-plus"])
+    expect([50_000, 100_000, 300_000].map((input) => bill(pricer, model, { tokens: { input } })[0])).toEqual([
+      0.05, 0.2, 0.9,
+    ]);
 });
 
 test.each([
@@ -175,7 +252,7 @@ test.each([
 test("a newer bundled card outranks an older refresh, and keeps the models that only it found", () => {
   const dataDir = scratchFolder();
   const model = (id) => ({ id, vendor: "anthropic", sources: [], periods: [{ input: 1, output: 1 }] });
-  const day = "2026-11-01";
+  const day = "2026-10-01";
   const updates = {
     checked: day,
     sources: {},
@@ -188,4 +265,12 @@ test("a newer bundled card outranks an older refresh, and keeps the models that 
   expect(["claude-fable-5-2", "claude-opus-5", "claude-rare-1"].map((id) => bill(pricer, id)[0])).toEqual([
     0.8, 0.5, 0.1,
   ]);
+});
+
+test("an older refresh stands for a model on which the card has nothing later", () => {
+  const dataDir = scratchFolder();
+  const day = "2026-12-10";
+  const changes = [{ model: "claude-opus-5", from: day, seen: day, source: "feed", terms: { input: 4, output: 20 } }];
+  writeFileSync(join(dataDir, "rates.json"), serializeUpdates({ checked: day, sources: {}, added: [], changes }));
+  expect(costs(dataDir, "claude-opus-5", "2026-12-11")).toEqual([[0.4, "exact"]]);
 });

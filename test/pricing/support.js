@@ -6,7 +6,7 @@ import { toDollars } from "../../src/core/money.ts";
 import { NO_TOKENS, promptTokens } from "../../src/core/tokens.ts";
 import { loadPricer, price } from "../../src/pricing/pricer.ts";
 
-export const NOW = Date.parse("2026-12-21T12:00:00Z");
+export const NOW = Date.parse("2026-12-28T12:00:00Z");
 
 export function pricerWith(options = {}) {
   return loadPricer({ dataDir: null, overrides: [], now: NOW, ...options });

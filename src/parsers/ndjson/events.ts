@@ -9,8 +9,8 @@ export function requestIn(record: JsonObject, isLossy: boolean): Call {
   // Taken for an application's call, it would count beside the request that it stands for.
   if ("spendlog" in record && "loggedModel" in record)
     throw new Refusal("it is from a spendlog export", "Give the export to `spendlog import` as it was written.");
-  // Its output count is from the start of the reply, and the true one comes only in the run's last line.
-  if (record.type === "assistant" && "parent_tool_use_id" in record && "session_id" in record)
+  // Such a run's replies have only the output count from their start, and the true one comes in its last line.
+  if ("session_id" in record && ("parent_tool_use_id" in record || record.subtype === "init"))
     throw new Refusal("it is from a headless Claude Code run", "Give that run's whole output to `spendlog import`.");
   const call = callIn(record);
   const { service, project, branch, session, user, tags } = call;
