@@ -256,7 +256,13 @@ const zai = [
 ];
 
 const moonshot = [
-  { models: ["kimi-k3"], aliases: ["k3"] },
+  {
+    vendor: "moonshot",
+    models: ["kimi-for-coding-highspeed"],
+    like: "kimi-k2.7-code-highspeed",
+    assumed: ["rates"],
+    sources: ["quoted"],
+  },
   {
     vendor: "moonshot",
     models: ["kimi-for-coding"],

@@ -26,7 +26,10 @@ function proxyIn(env: Host["env"], name: string): string {
   const variable = [name.toLowerCase(), name].find((each) => env[each]?.trim());
   if (variable === undefined) return "";
   const address = (env[variable] ?? "").trim().replace(/^(?![a-z\d]+:\/\/)/i, "http://");
-  if (URL.canParse(address) && /^https?:/i.test(address)) return address;
+  if (URL.canParse(address) && /^(?:https?|socks5?):/i.test(address)) return address;
   // The address may hold a password, so it is not repeated.
-  throw new UserError(`${variable} is not an http or https address.`, "Write it as in http://proxy.example.com:3128.");
+  throw new UserError(
+    `${variable} is not an http, https or socks5 address.`,
+    "Write it as in http://proxy.example.com:3128.",
+  );
 }

@@ -9,6 +9,7 @@ import type { ImportBatch } from "../parsers/source.js";
 import { keySql, storedKey } from "./columns.js";
 import { isOverflow, OVERFLOW } from "./fault.js";
 import type { Ledger } from "./ledger.js";
+import { isPurgedTotal } from "./observations.js";
 import { reconcile, type Twins, unfollowedLog } from "./reconcile.js";
 import { enter } from "./write/entry.js";
 import { rowsOf } from "./write/rows.js";
@@ -101,7 +102,8 @@ async function importFile(
     for (const record of records) {
       if (record.kind === "usage") keys.set(record.key, record.kind);
       else if (record.kind === "observation" && record.scope.thread === TOTALS_THREAD && !requests) {
-        if (!totals.has(record.id)) totals.set(record.id, { counts, standing: standingOf(record.id) });
+        const standing = isPurgedTotal(ledger, source, record.scope) ? "purged" : standingOf(record.id);
+        if (!totals.has(record.id)) totals.set(record.id, { counts, standing });
       } else if (record.kind === "observation" && record.isRequest) keys.set(record.id, record.kind);
       else if (record.kind === "diagnostic" && counts.diagnostics.length < MOST_DIAGNOSTICS)
         counts.diagnostics.push(record);

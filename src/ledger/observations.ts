@@ -1,7 +1,8 @@
-import type { EventTime } from "../core/events.js";
+import type { EventTime, Scope } from "../core/events.js";
+import { fingerprint } from "../core/fingerprint.js";
 import { type Observation, TOTALS_THREAD } from "../core/links.js";
 import type { Tokens } from "../core/tokens.js";
-import type { ModelUsage } from "../parsers/source.js";
+import type { LoggedSession } from "../parsers/source.js";
 import { keySql, storedKey } from "./columns.js";
 import type { Ledger } from "./ledger.js";
 
@@ -34,19 +35,33 @@ export function recheckTotals(ledger: Ledger, source: string, session: string): 
     ledger.sql("INSERT OR IGNORE INTO unreconciled VALUES (?)").run(source);
 }
 
-/** A session's requests, summed by model, less those that were made from its totals here or on another machine. */
-export function loggedUsage(ledger: Ledger, source: string, session: string): ModelUsage[] {
-  return ledger
-    .sql<Tokens & Omit<ModelUsage, "tokens">>(
+/** A pooled request was made from the session's totals, here or on another machine, so it is left out. */
+export function loggedSession(ledger: Ledger, source: string, session: string): LoggedSession {
+  const rows = ledger
+    .sql<Tokens & { model: string; webSearches: number; isOwn: number }>(
       `SELECT model, sum(input) AS input, sum(cache_read) AS cacheRead, sum(cache_write_short) AS cacheWriteShort,
          sum(cache_write_long) AS cacheWriteLong, sum(output) AS output, sum(reasoning) AS reasoning,
-         sum(web_searches) AS webSearches
+         sum(web_searches) AS webSearches, max(NOT copy AND links IS NULL) AS isOwn
        FROM threads CROSS JOIN scopes ON thread = threads.id CROSS JOIN requests ON scope = scopes.id
        JOIN services ON services.id = service
        WHERE source = ? AND logged_session = ? AND NOT pooled GROUP BY model ORDER BY model`,
     )
-    .all(source, session)
-    .map(({ model, webSearches, ...tokens }) => ({ model, tokens, webSearches }));
+    .all(source, session);
+  return {
+    models: rows.map(({ model, webSearches, isOwn: _, ...tokens }) => ({ model, tokens, webSearches })),
+    hasOwnLog: rows.some(({ isOwn }) => isOwn === 1),
+  };
+}
+
+/** Stands among the purged keys for a session that lost requests to a purge. */
+export function purgedSessionKey(source: string, session: string): bigint {
+  return storedKey(fingerprint("purged-session", source, session));
+}
+
+/** What such a session's totals hold beyond its requests is the purged spend, which must not come back. */
+export function isPurgedTotal(ledger: Ledger, source: string, { session, thread }: Scope): boolean {
+  if (thread !== TOTALS_THREAD) return false;
+  return ledger.sql("SELECT 1 FROM purged WHERE key = ?").get(purgedSessionKey(source, session)) !== undefined;
 }
 
 export function unreconciledSources(ledger: Ledger): string[] {

@@ -4,6 +4,7 @@ import type { TimeSpan } from "../core/period.js";
 import { EVENT_TABLES, storedKey } from "./columns.js";
 import { damagedCopies, sideFiles } from "./files.js";
 import type { Ledger } from "./ledger.js";
+import { purgedSessionKey } from "./observations.js";
 import { forgetPurged } from "./pulled.js";
 import { idList, type StoredScope } from "./read/scopes.js";
 import { rebuildSlices } from "./write/slices.js";
@@ -17,6 +18,12 @@ const CHOSEN = `scope IN (SELECT value FROM json_each(@scopes))
 export function purge(ledger: Ledger, scopes: readonly StoredScope[], span: TimeSpan): number {
   const choice = { scopes: idList(scopes), from: span.from, to: span.to, undated: Number(span.undated) };
   const [requests = 0] = ledger.write(() => {
+    const sessions = ledger.sql<[source: string, session: string]>(
+      `SELECT DISTINCT source, logged_session FROM scopes JOIN threads ON threads.id = thread
+       WHERE scopes.id IN (SELECT scope FROM requests WHERE ${CHOSEN})`,
+    );
+    for (const session of sessions.raw().all(choice))
+      ledger.sql("INSERT OR IGNORE INTO purged VALUES (?)").run(purgedSessionKey(...session));
     const deleted = EVENT_TABLES.map((table) => {
       ledger.sql(`INSERT OR IGNORE INTO purged SELECT key FROM ${table} WHERE ${CHOSEN}`).run(choice);
       return ledger.sql(`DELETE FROM ${table} WHERE ${CHOSEN}`).run(choice).changes;

@@ -5,7 +5,7 @@ import type { Observation } from "../core/links.js";
 import type { Reconciled, Source } from "../parsers/source.js";
 import { keySql, storedKey } from "./columns.js";
 import type { Ledger } from "./ledger.js";
-import { loggedUsage, observationsOf, unreconciledSources } from "./observations.js";
+import { isPurgedTotal, loggedSession, observationsOf, unreconciledSources } from "./observations.js";
 import { enter } from "./write/entry.js";
 import { rowsOf } from "./write/rows.js";
 import { withWriterLock } from "./writer-lock.js";
@@ -43,7 +43,7 @@ export type LedgerReconciler = (observations: readonly Observation[]) => Iterabl
 export async function loadReconciler(ledger: Ledger, source: Source | undefined): Promise<LedgerReconciler | null> {
   const reconciler = await source?.loadReconciler?.();
   if (!source || !reconciler) return null;
-  return (observations) => reconciler(observations, (session) => loggedUsage(ledger, source.id, session));
+  return (observations) => reconciler(observations, (session) => loggedSession(ledger, source.id, session));
 }
 
 /** Only the events that differ from last time are written. */
@@ -64,7 +64,7 @@ function replaceEvents(
         madeFrom,
         JSON.stringify(event, (_, value) => (typeof value === "bigint" ? String(value) : value)),
       );
-      if (stale.get(event.key) !== digest) {
+      if (stale.get(event.key) !== digest && !isPurgedTotal(ledger, source, event.scope)) {
         entry.removeEvent(storedKey(event.key));
         ledger.sql("REPLACE INTO reconciled VALUES (?, ?, ?, ?)").run(storedKey(event.key), source, digest, madeFrom);
         if (areTwins && from.length > 1) twins.push(from);

@@ -75,13 +75,17 @@ export interface ModelUsage {
   readonly webSearches: number;
 }
 
-/**
- * Given every observation of a source, in order of time. What it no longer returns is removed.
- * `loggedIn` sums the requests that the ledger holds for a session, less those made from its totals.
- */
+/** What the ledger holds for a session, less the requests that were made from its totals. */
+export interface LoggedSession {
+  readonly models: readonly ModelUsage[];
+  /** Some of it is from the session's own log, and not from a copy or another machine. */
+  readonly hasOwnLog: boolean;
+}
+
+/** Given every observation of a source, in order of time. What it no longer returns is removed. */
 export type Reconciler = (
   observations: readonly Observation[],
-  loggedIn: (session: string) => readonly ModelUsage[],
+  loggedIn: (session: string) => LoggedSession,
 ) => Iterable<Reconciled>;
 
 /** A kind of file that `import` takes. */

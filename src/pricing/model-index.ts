@@ -1,6 +1,6 @@
 import type { Model } from "./card.js";
 import { type Hints, nameKey, readings } from "./spellings.js";
-import { compareVersions, parseRelease } from "./versions.js";
+import { compareVersions, parseRelease, type Release } from "./versions.js";
 
 export interface Match extends Hints {
   readonly model: Model;
@@ -54,20 +54,24 @@ export class ModelIndex {
   }
 
   find(spelling: string, provider: string | null = null): Match | null {
-    return this.#find(spelling, nameKey(provider ?? ""), [], (key) => this.#named(key));
+    const [mostLiteral = null] = this.#matches(spelling, nameKey(provider ?? ""), [], (key) => this.#named(key));
+    return mostLiteral;
   }
 
   /** For a spelling that `find` does not know: the nearest earlier version of the same line. */
   guess(spelling: string, provider: string | null = null): Match | null {
-    return this.#find(spelling, nameKey(provider ?? ""), [], (key) => this.#predecessor(key));
+    const matches = [...this.#matches(spelling, nameKey(provider ?? ""), [], (key) => this.#predecessor(key))];
+    // An ending such as "-fast" once named models of their own and is now an option, so the newest reading wins.
+    return matches.sort((a, b) => compareVersions(b.release, a.release))[0] ?? null;
   }
 
-  #find(
+  /** What each reading of the spelling leads to, the most literal first. */
+  *#matches<Found extends Match>(
     spelling: string,
     provider: string,
     followed: readonly string[],
-    lookUp: (key: string) => Match | null,
-  ): Match | null {
+    lookUp: (key: string) => Found | null,
+  ): Generator<Found> {
     const routes = [provider, nameKey(spelling)];
     // A model run on the user's own hardware does not cost what its vendor's API does.
     const local = routes.some((route) => LOCAL_RUNTIME.test(route));
@@ -77,16 +81,16 @@ export class ModelIndex {
     for (const { key, ...hints } of readings(spelling)) {
       const target = followed.includes(key) ? undefined : this.#userAliases.get(key);
       if (target !== undefined) {
-        const match = this.#find(target, local ? "" : provider, [...followed, key], lookUp);
-        return match && { ...cloud, ...match, ...hints, ...zone };
+        for (const match of this.#matches(target, local ? "" : provider, [...followed, key], lookUp))
+          yield { ...cloud, ...match, ...hints, ...zone };
+        return;
       }
       const match = (cursor ? lookUp(`cursor/${key}`) : null) ?? lookUp(key);
-      if (match && (!local || match.model.vendor === CUSTOM_VENDOR)) return { ...cloud, ...hints, ...zone, ...match };
+      if (match && (!local || match.model.vendor === CUSTOM_VENDOR)) yield { ...cloud, ...hints, ...zone, ...match };
     }
-    return null;
   }
 
-  #predecessor(key: string): Match | null {
+  #predecessor(key: string): (Match & { readonly release: Release }) | null {
     const wanted = parseRelease(key);
     if (!wanted) return null;
     const earlier = [...this.#models.keys(), ...this.#cardAliases.keys()].flatMap((name) => {
@@ -96,8 +100,10 @@ export class ModelIndex {
       // The user's own names follow no vendor's scheme, and a free model would show an unknown price as zero.
       return model && model.vendor !== CUSTOM_VENDOR && model.periods.at(-1)?.input ? { release, model } : [];
     });
-    const [nearest] = earlier.sort((a, b) => compareVersions(b.release, a.release));
-    return nearest ? { model: nearest.model, guessed: true } : null;
+    // Azure and Copilot leave the dot out of some versions, as in "claude-opus-41".
+    const same = earlier.find(({ release }) => release.version.join("") === wanted.version.join("."));
+    const nearest = same ?? earlier.sort((a, b) => compareVersions(b.release, a.release))[0];
+    return nearest ? { ...nearest, guessed: true } : null;
   }
 
   #named(key: string): Match | null {

@@ -17,7 +17,8 @@ export interface Reading extends Hints {
 }
 
 const MAX_NAME_LENGTH = 512;
-const BEDROCK_PREFIX = /^(?:([a-z]{2}|apac|us-gov|global)\.)?(?:anthropic|openai|deepseek|mistral|xai)\./;
+const BEDROCK_PREFIX =
+  /^(?:([a-z]{2}|apac|us-gov|global)\.)?(?:anthropic|openai|deepseek|mistral|xai|zai|qwen|minimax|moonshot(?:ai)?)\./;
 const EFFORT = "extra-high|xhigh|high|medium|low|minimal|none";
 
 /** Endings that leave the model the same, tried in this order. */
@@ -25,23 +26,25 @@ const ENDINGS: readonly (readonly [RegExp, Hints])[] = [
   [/\[[^[\]]*\bfast(?:=true)?(?:,[^[\]]*)?\]$/, { fast: true, narrowed: true }],
   [/\[[^[\]]*\]$|-1m$/, { narrowed: true }],
   // Proxies put an effort or a thinking budget in round brackets, and Cursor's export the mode that chose the model.
-  [new RegExp(`-?\\((?:${EFFORT}|max|thinking|\\d+|auto(?:-[a-z]+)*)\\)$`), { narrowed: true }],
+  [new RegExp(`-?\\((?:${EFFORT}|max|thinking|-?\\d+|auto(?:-[a-z]+)*)\\)$`), { narrowed: true }],
   [/@(?:\d{8}|default|latest)$/, { endpoint: "unknown", narrowed: true }],
   [/-v\d:\d(?::\d+k)?$|(?<=^claude-[a-z]+-.+)-v\d$/, {}],
   [/-20\d{6}$|-20\d\d-\d\d-\d\d$|-latest$/, {}],
   [/(?<=^gemini-.+)-00\d$|(?<=^gemini-.+-preview)-(?:\d\d-(?:\d\d|20\d\d)|customtools)$/, {}],
-  [/(?<=^qwen.+)-[01]\d-[0-3]\d$/, {}],
+  [/(?<=^qwen.+)-[01]\d-[0-3]\d$|(?<=^grok-.+)-[01]\d[0-3]\d$/, {}],
+  [/(?<=^grok-.+)-(?:non-)?reasoning$|(?<=^kimi-k.+)-256k$/, { narrowed: true }],
   [/-fast(?:-mode)?$|-?\(fast\)$/, { fast: true, narrowed: true }],
   [new RegExp(`[-:]thinking$|:beta$|-(?:${EFFORT})$`), { narrowed: true }],
   // After "codex", and in Qwen's names, "max" names a product and not an effort.
-  [/(?<=^(?:claude|gpt|kimi|glm)-.+)(?<!codex)-max$/, { narrowed: true }],
+  [/(?<=^(?:claude|gpt|kimi|glm|deepseek|grok)-.+)(?<!codex)-max$/, { narrowed: true }],
 ];
 
-/** Cursor's ways to write a name, as in "cursor-grok-4.6", "Premium (Codex 5.3)" and "Opus 5". */
+/** How Cursor writes a name, as in "cursor-grok-4.6", "Premium (Codex 5.3)" and "Opus 5", and Kimi's plan, as in "k3". */
 const REWORDINGS: readonly (readonly [RegExp, string])[] = [
   [/^cursor-/, ""],
   [/^(?:premium|auto(?:-[a-z]+)*)-\((.+)\)$/, "$1"],
   [/^(?=(?:opus|sonnet|haiku|fable|mythos)-\d)/, "claude-"],
+  [/^(?=k\d)/, "kimi-"],
   [/^codex-(\d+(?:-\d+)?)(?=-|$)/, "gpt-$1-codex"],
 ];
 
@@ -50,7 +53,7 @@ export function nameKey(name: string): string {
   return name
     .trim()
     .toLowerCase()
-    .replace(/(?<=\d)\.(?=\d)|[ _]+/g, "-")
+    .replace(/(?<=\d)[.p](?=\d)|[ _]+/g, "-")
     .replace(/^claude-(\d(?:-\d)?)-(?!latest)([a-z]{3,})/, "claude-$2-$1")
     .replace(/^(claude-[a-z]+-\d)-0(?!\d)/, "$1");
 }

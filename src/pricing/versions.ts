@@ -13,7 +13,8 @@ const VERSIONED = /^(\D+)(\d{1,2}(?:-\d{1,2})*)(-.*)?$/;
 /** `key` is from `nameKey`. Null for a name with no version. */
 export function parseRelease(key: string): Release | null {
   const [, before, digits, after = ""] = VERSIONED.exec(key) ?? [];
-  if (digits === undefined) return null;
+  // Claude's lines are Opus, Sonnet and so on, and a bare "claude-5" does not say which.
+  if (digits === undefined || before === "claude-") return null;
   // xAI's 4.20 is a decimal that came before 4.3.
   const version = digits.split("-").map((part, at) => Number(at > 0 && part === "20" ? "2" : part));
   // A preview belongs to the same line as the finished model.

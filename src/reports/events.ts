@@ -1,7 +1,8 @@
 import { isoTime } from "../core/calendar.js";
-import { countWhile, distinct, groupBy } from "../core/collections.js";
+import { countWhile, distinct, groupBy, memoized } from "../core/collections.js";
 import type { EventTime, Scope } from "../core/events.js";
 import type { Grade } from "../core/evidence.js";
+import { TOTALS_THREAD } from "../core/links.js";
 import { pathWithin } from "../core/log-paths.js";
 import { toDollars } from "../core/money.js";
 import { isWithin, type Period } from "../core/period.js";
@@ -43,7 +44,14 @@ export async function* exportedEvents(books: Books, query: Query): AsyncGenerato
   );
   const observed = new Map<string, Observed>();
   for (const [source, scopes] of groupBy(active, ({ source }) => source)) {
-    const observations = observationsOf(ledger, source);
+    // A session's totals would bring back the requests that are left out, so then their remainder goes as it stands.
+    const isWhole = memoized((session: string) => {
+      const own = usage.scopes.ofSession(source, session);
+      return wantedIn(own).length === usage.requestsIn(own).length;
+    });
+    const observations = observationsOf(ledger, source).filter(
+      ({ scope }) => scope.thread !== TOTALS_THREAD || isWhole(scope.session),
+    );
     const reconciler = observations.length > 0 && (await loadReconciler(ledger, sourceById(source)));
     if (!reconciler) continue;
     observed.set(source, observedIn(books, { period, filter }, observations, reconciler, wantedIn(scopes)));

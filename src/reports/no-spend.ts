@@ -17,7 +17,7 @@ export function emptyLedgerMessage(found: readonly Found[]): string {
     logs === 0 ? "No spend was found." : `No spend was found in ${counted(logs, "log")}.`,
     lookedFor(),
     ...SOURCES.flatMap(({ name, livesInProjects }) =>
-      livesInProjects ? `For ${name}, run it in a repository or the folder above.` : [],
+      livesInProjects ? `To find ${name}'s, run spendlog in a repository where you used it.` : [],
     ),
     "`spendlog doctor` says how to name other places, and `spendlog --demo` shows made-up data.",
   ].join(" ");

@@ -59,7 +59,7 @@ test("https asks HTTPS_PROXY for a tunnel, and a refusal or a bad address is exp
   const runs = [await refresh(`http://me:secret@${proxy.address}`), await refresh(`ftp://me:secret@${proxy.address}`)];
   expect(runs).toMatchObject([
     { status: 3, stderr: expect.stringMatching(/Proxy.*403/) },
-    { status: 3, stderr: expect.stringContaining("HTTPS_PROXY is not an http or https address") },
+    { status: 3, stderr: expect.stringContaining("HTTPS_PROXY is not an http, https or socks5 address") },
   ]);
   expect(JSON.stringify(runs)).not.toContain("secret");
   expect([proxy.asked, direct.connections]).toEqual([[`CONNECT ${new URL(direct.url).host}`], 0]);

@@ -110,6 +110,10 @@ const first = result("r1", [100_000, 20_000], { [OPUS]: total(100_000, 20_000) }
 
 test.each([
   ["a running total", result("r2", [200_000, 40_000], { [OPUS]: total(300_000, 60_000) })],
+  [
+    "its parent's total and its own",
+    result("r2", [200_000, 40_000], { [OPUS]: total(300_000, 60_000) }, { session_id: "fork" }),
+  ],
   ["its own total", result("r2", [200_000, 40_000], { [OPUS]: total(200_000, 40_000) })],
   [
     "a fork's inherited total",
@@ -137,6 +141,44 @@ test.each([
     const machine = newMachine();
     for (const messages of files) imported(machine, lines(messages));
     expect(allTime(machine).totals.cost).toBe(3);
+  }
+});
+
+test("a fork's inherited total adds nothing beside its transcript", () => {
+  const [machine, { saveTranscript, last }] = [newMachine(), newRun()];
+  saveTranscript(machine);
+  imported(
+    machine,
+    JSON.stringify({ ...last, modelUsage: { ...last.modelUsage, [`${OPUS}[1m]`]: total(900_000, 90_000) } }),
+  );
+  expect(allTime(machine).totals).toMatchObject({ requests: 4, cost: 2.4 });
+});
+
+test("a killed run stays a lower bound when a whole one follows it in the file", () => {
+  const [machine, { stream }] = [newMachine(), newRun()];
+  const retry = [stream[0], first].map((message) => ({ ...message, session_id: "retry" }));
+  expect(imported(machine, lines([...stream.slice(0, -1), ...retry])).warnings).toEqual([
+    expect.stringContaining("lower bound"),
+  ]);
+  expect(allTime(machine).totals).toMatchObject({ requests: 4, evidence: "partial" });
+});
+
+test("an export of one model restores only that model", () => {
+  const [machine, other] = [newMachine(), newMachine()];
+  imported(machine, lines(newRun().stream));
+  imported(other, machine.run(["export", "events", "--model", "haiku"]).stdout);
+  expect(costs(allTime(other).byModel)).toEqual({ [HAIKU]: 0.4 });
+});
+
+test("a run's totals do not bring back its purged transcript, imported before the purge or after", () => {
+  const { saveTranscript, last, stream } = newRun();
+  for (const before of [[], [JSON.stringify(last)]]) {
+    const machine = newMachine();
+    saveTranscript(machine);
+    for (const text of before) imported(machine, text);
+    machine.json(["purge", "--project", "shop", "--yes"]);
+    for (const text of [lines(stream), JSON.stringify({ ...first, session_id: "other" })]) imported(machine, text);
+    expect(allTime(machine).totals).toMatchObject({ requests: 1, cost: 1 });
   }
 });
 
@@ -173,7 +215,7 @@ test("a result keeps its speed and its hour-long cache writes, and its own cost 
 
 test("a gateway that answers under another name is not counted twice", () => {
   const [machine, { stream }] = [newMachine(), newRun()];
-  for (const { message } of stream) if (message?.model === OPUS) message.model = "glm-5.2";
+  for (const { message } of stream) if (message?.model) message.model = "glm-5.2";
   imported(machine, lines(stream));
   expect(allTime(machine).totals.tokens).toMatchObject({ input: 400_000, output: 80_000 });
 });

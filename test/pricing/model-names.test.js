@@ -35,7 +35,12 @@ test.each([
   ["kimi-k2-thinking", "kimi-k2-thinking"],
   ["MiniMax-M2.5", "minimax-m2.5"],
   ["k3[1m]", "kimi-k3"],
+  ["k3-256k", "kimi-k3"],
+  ["k2p5", "kimi-k2.5"],
   ["kimi-k3-max", "kimi-k3"],
+  ["deepseek-v4-pro-max", "deepseek-v4-pro"],
+  ["zai.glm-4.7", "glm-4.7"],
+  ["grok-4.20-0309-non-reasoning", "grok-4.20"],
   ["glm-5.2-max", "glm-5.2"],
   ["qwen3.7-max", "qwen3.7-max"],
   ["qwen/qwen3.5-plus-02-15", "qwen3.5-plus"],
@@ -63,6 +68,7 @@ test.each([
   "aide-gpt-5",
   "codex-auto-review",
   "house-model-7",
+  "claude-5",
   "gpt-6.3-nova",
   "gpt-5-astra",
   "claude-ode-6",
@@ -95,12 +101,17 @@ test.each([
   ["gpt-5.2-codex-max", "gpt-5.1-codex-max"],
   ["gemini-3.5-pro", "gemini-3.1-pro-preview"],
   ["grok-5", "grok-4.7"],
+  ["grok-4.8-fast", "grok-4.7"],
+  ["claude-opus-41", "claude-opus-4-1"],
+  ["claude-opus-10", "claude-opus-5-6"],
+  ["azure/gpt-35-turbo-0125", "gpt-3.5-turbo"],
   ["cursor-grok-4.8-high-fast", "cursor/grok-4.7"],
   ["qwen3.6-plus", "qwen3.5-plus"],
   ["kimi-k3.5", "kimi-k3"],
 ])("%s keeps its name, and is priced as %s by a guess", (spelling, model) => {
   const tariff = (chosen) => chosen.tariff(service(spelling), NOW, 0);
-  expect(tariff(pricer)).toMatchObject({ model, guessed: true, grade: "estimated" });
+  expect(tariff(pricer)).toMatchObject({ model, guessed: true });
+  expect(tariff(pricer).grade).toBe(spelling === "grok-4.8-fast" ? "partial" : "estimated");
   expect(pricer.modelName(spelling)).toBe(spelling);
   expect(tariff(pricerWith({ overrides: [{ guess: false }] }))).toBeNull();
 });

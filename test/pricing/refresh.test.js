@@ -141,6 +141,14 @@ test.each([
   ]);
 });
 
+test.each([
+  ["fifty times the input", { input_cost_per_token_priority: 2.5e-6 }],
+  ["uneven", { input_cost_per_token_priority: 1e-7, output_cost_per_token_priority: 4e-6 }],
+])("a tier that is %s is no factor", async (_, tier) => {
+  const litellm = { "gpt-5-nano": perToken("openai", 5e-8, 4e-7, tier) };
+  expect((await refresh(scratchFolder(), { litellm })).factors).toEqual([]);
+});
+
 test("a feed's factor never replaces the card's", async () => {
   const dataDir = scratchFolder();
   const litellm = { "gpt-5.5": perToken("openai", 5e-6, 3e-5, { input_cost_per_token_priority: 1e-5 }) };

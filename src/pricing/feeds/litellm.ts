@@ -26,8 +26,11 @@ const KEYS: Readonly<Record<Bucket, readonly string[]>> = {
 };
 const TIER_SUFFIXES = { fast: "_priority", flex: "_flex", batch: "_batches" };
 
+/** The dearest tier that any vendor sells costs 6 times the standard one. */
+const MAX_FACTOR = 10;
+
 const perToken = v.nullish(listedPrice(1_000_000));
-const factor = v.optional(v.pipe(v.number(), v.gtValue(0), v.maxValue(100)));
+const factor = v.optional(v.pipe(v.number(), v.gtValue(0), v.maxValue(2 * MAX_FACTOR)));
 const extras = v.object({
   provider_specific_entry: v.nullish(v.object({ fast: factor, us: factor })),
   regional_processing_uplift_multiplier_us: factor,
@@ -79,14 +82,22 @@ function tableOf(entry: Record<string, unknown>, id: string): RateTable {
   );
 }
 
+/** The list has typing errors, so a tier counts only if it is believable and scales input and output alike. */
+function factorBetween(standard: Rates, tier: Rates): number | undefined {
+  if (!tier.input || !standard.input) return undefined;
+  const found = tidy(tier.input / standard.input);
+  const onOutput = tier.output && standard.output ? tier.output / standard.output : found;
+  return found <= MAX_FACTOR && found >= 1 / MAX_FACTOR && Math.abs(onOutput / found - 1) < 0.05 ? found : undefined;
+}
+
 function termsOf(entry: Record<string, unknown>, id: string): Terms {
   const standard = tableOf(entry, id);
   const extra = parsed(extras, entry, id);
 
   const speeds: Record<string, number> = {};
   for (const [tier, suffix] of Object.entries(TIER_SUFFIXES)) {
-    const { input } = ratesOf(entry, suffix, id);
-    if (input && standard.input) speeds[tier] = tidy(input / standard.input);
+    const found = factorBetween(standard, ratesOf(entry, suffix, id));
+    if (found) speeds[tier] = found;
   }
   if (extra.provider_specific_entry?.fast) speeds.fast = extra.provider_specific_entry.fast;
   return {

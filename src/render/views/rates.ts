@@ -1,4 +1,3 @@
-import { distinct } from "../../core/collections.js";
 import { counted, listed } from "../../core/words.js";
 import type { RefreshResult } from "../../pricing/refresh.js";
 import type { ModelRates, RatePeriod, RateRow, RatesReport, RatesWithCliff } from "../../reports/rates.js";
@@ -98,12 +97,18 @@ function modelView(model: ModelRates, aside: string, notes: readonly string[]): 
   };
 }
 
+function factorsText(factors: Readonly<Record<string, number>>): string {
+  return Object.entries(factors)
+    .map(([name, factor]) => `${name} ×${factor}`)
+    .join(", ");
+}
+
 export function refreshView({ file, added, changed, replaced, factors, feeds }: RefreshResult): View {
   const pair = (rates: (typeof changed)[number]["old"]) => `${rates.input ?? NONE} / ${rates.output ?? NONE}`;
   const notes = Object.entries({
     New: added,
     "Now from genai-prices, in place of LiteLLM": replaced,
-    "Speed or regional prices added": distinct(factors.map(({ model }) => model)),
+    "Speed or regional prices added": factors.map(({ model, factors }) => `${model} (${factorsText(factors)})`),
   }).flatMap(([label, models]) => (models.length > 0 ? `${label}: ${listed(models, 12)}.` : []));
   return {
     blocks: () => [

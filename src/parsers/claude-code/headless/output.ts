@@ -30,6 +30,7 @@ export const HEADLESS_OUTPUT: ImportFormat = {
     for (const { record, offset, lineNumber } of entriesIn(path)) {
       if (typeof record === "string") yield [{ kind: "diagnostic", code: record, offset }];
       else if (record.type === "result") yield run.endTurn(asBytes(record), lineNumber);
+      else if (record.subtype === "init") yield run.start(asBytes(record));
       else run.take(asBytes(record), offset);
     }
     yield run.end();
@@ -49,6 +50,7 @@ class Run {
   private latest: number | null = null;
   private hadSideWork = false;
   private hasUsage = false;
+  private isCutShort = false;
   private isDatedByFile = false;
   /** The length of what the replies said, by the time of each one's first line. */
   private readonly lengths = new Map<string, { readonly time: number; length: number }>();
@@ -58,8 +60,14 @@ class Run {
     private readonly context: ImportContext,
   ) {}
 
+  /** A file may hold several runs, so this returns the replies of one before that never got its result. */
+  start({ cwd, model }: JsonObject): Parsed[] {
+    this.cwd = cwd;
+    this.requestedModel = model;
+    return this.unfinished(this.drain());
+  }
+
   take(message: JsonObject, offset: number): void {
-    if (message.subtype === "init") [this.cwd, this.requestedModel] = [message.cwd, message.model];
     const agentId = message.agent_id || message.parent_tool_use_id;
     if (agentId || message.subtype === "compact_boundary") this.hadSideWork = true;
     if (message.type !== "assistant" && message.type !== "user") return;
@@ -114,6 +122,10 @@ class Run {
   end(): Parsed[] {
     const found = this.unfinished(this.drain());
     const { shownAs, warn } = this.context;
+    if (this.isCutShort)
+      warn(
+        `${shownAs} lacks the result that ends a run, so most of that run's output is missing and its cost is a lower bound.`,
+      );
     if (!this.hasUsage) warn(`${shownAs} holds no token counts, so it adds no spend.`);
     else if (this.isDatedByFile)
       warn(`${shownAs} does not say when it ran, so it is dated by when the file was saved.`);
@@ -121,14 +133,9 @@ class Run {
   }
 
   private unfinished(found: Parsed[]): Parsed[] {
-    if (!found.some((record) => isUsage(record) && record.grades.usage === "partial")) {
-      this.hasUsage ||= found.some(isUsage);
-      return found;
-    }
-    this.hasUsage = true;
-    this.context.warn(
-      `${this.context.shownAs} lacks the totals that end a run, so most of its output tokens are missing and its cost is a lower bound.`,
-    );
+    const replies = found.filter(isUsage);
+    this.hasUsage ||= replies.length > 0;
+    this.isCutShort ||= replies.some(({ grades }) => grades.usage === "partial");
     return found;
   }
 

@@ -5,8 +5,8 @@
 import { groupBy } from "../../../core/collections.js";
 import type { UsageEvent } from "../../../core/events.js";
 import type { Observation } from "../../../core/links.js";
-import { addTokens, NO_TOKENS, type Tokens, tokensBeyond, totalTokens } from "../../../core/tokens.js";
-import type { ModelUsage, Reconciled, Reconciler } from "../../source.js";
+import { addTokens, NO_TOKENS, promptTokens, type Tokens, tokensBeyond, totalTokens } from "../../../core/tokens.js";
+import type { ModelUsage, Reconciler } from "../../source.js";
 import { keyOf } from "../keys.js";
 import { gradesOf } from "../usage.js";
 import { bareModel, estimateFor, type ModelTotal, type RunTotals } from "./result.js";
@@ -14,48 +14,60 @@ import { bareModel, estimateFor, type ModelTotal, type RunTotals } from "./resul
 type Result = Observation<RunTotals>;
 
 export const remainders: Reconciler = function* (observations, loggedIn) {
-  for (const [session, results] of groupBy(observations as readonly Result[], ({ scope }) => scope.session)) {
-    // A result's time may be only that of its file, but a running total never falls.
-    const size = ({ detail }: Result) => totalTokens(sumOf(detail.models));
-    yield* sessionRemainders(
-      results.toSorted((a, b) => size(a) - size(b)),
-      loggedIn(session),
-    );
+  // A result's time may be only that of its file, but a running total never falls.
+  const size = ({ detail }: Result) => totalTokens(sumOf(detail.models));
+  const all = (observations as readonly Result[]).toSorted((a, b) => size(a) - size(b));
+  const bySum = new Map(all.map((result) => [nameOfSum(sumOf(result.detail.models)), result]));
+  for (const [session, results] of groupBy(all, ({ scope }) => scope.session)) {
+    const { models, hasOwnLog } = loggedIn(session);
+    const claim = claimer(results, models);
+    for (const [at, result] of results.entries()) {
+      const { detail } = result;
+      const before = tokensBeyond(sumOf(detail.models), detail.mainLoop.tokens);
+      // The run that this one carries on is the session's last, or for a fork the one whose total it starts from.
+      const previous = [results[at - 1], bySum.get(nameOfSum(before))].find(
+        (each) => each && each !== result && totalTokens(tokensBeyond(sumOf(each.detail.models), before)) === 0,
+      );
+      const isMain = ({ model }: ModelUsage) => Number(model === detail.mainLoop.model);
+      for (const total of ownUsage(detail, previous?.detail, hasOwnLog).toSorted((a, b) => isMain(b) - isMain(a))) {
+        const rest = claim(total);
+        if (totalTokens(rest.tokens) + rest.webSearches === 0) continue;
+        yield { event: pooledRequest(result, total, rest), from: previous ? [result.id, previous.id] : [result.id] };
+      }
+    }
   }
 };
 
-function* sessionRemainders(results: readonly Result[], logged: readonly ModelUsage[]): Generator<Reconciled> {
+/** Sets each total against the logged usage that no earlier total has claimed, and gives what is left of the total. */
+function claimer(results: readonly Result[], logged: readonly ModelUsage[]): (total: ModelUsage) => ModelUsage {
   const listed = new Set(results.flatMap(({ detail }) => detail.models.map(({ model }) => bareModel(model))));
-  // A gateway may answer under another name than the one that was asked for and totalled.
-  const mainModel = bareModel(results.at(-1)?.detail.mainLoop.model ?? "");
-  const byModel = groupBy(logged, ({ model }) => (listed.has(bareModel(model)) ? bareModel(model) : mainModel));
-  const unclaimed = new Map([...byModel].map(([model, group]) => [model, usageOf(model, group)]));
-  for (const [at, result] of results.entries()) {
-    const previous = results[at - 1];
-    for (const total of ownUsage(result.detail, previous?.detail)) {
-      const name = bareModel(total.model);
-      const known = unclaimed.get(name) ?? usageOf(name, []);
-      unclaimed.set(name, usageBeyond(known, total));
-      const rest = usageBeyond(total, known);
-      if (totalTokens(rest.tokens) + rest.webSearches === 0) continue;
-      yield { event: pooledRequest(result, total, rest), from: previous ? [result.id, previous.id] : [result.id] };
-    }
-  }
+  // A gateway may answer under another name than was asked for and totalled, so any total may claim such requests.
+  const byModel = groupBy(logged, ({ model }) => (listed.has(bareModel(model)) ? bareModel(model) : null));
+  const unclaimed = new Map([...byModel].map(([model, group]) => [model, usageOf(model ?? "", group)]));
+  return (total) =>
+    [bareModel(total.model), null].reduce((rest, model) => {
+      const known = unclaimed.get(model);
+      if (!known) return rest;
+      unclaimed.set(model, usageBeyond(known, rest));
+      return usageBeyond(rest, known);
+    }, total);
 }
 
 /** What one turn used, without the earlier turns that its running total may hold. */
-function ownUsage(run: RunTotals, previous: RunTotals | undefined): readonly ModelTotal[] {
+function ownUsage(run: RunTotals, previous: RunTotals | undefined, hasTranscript: boolean): readonly ModelTotal[] {
   if (run.added) return run.added;
-  const before = tokensBeyond(sumOf(run.models), run.mainLoop.tokens);
-  if (previous && totalTokens(tokensBeyond(sumOf(previous.models), before)) === 0) {
-    return run.models.map((total) => {
-      const earlier = previous.models.find(({ model }) => model === total.model);
-      if (!earlier) return total;
-      const dollars = total.dollars === null ? null : Math.max(0, total.dollars - (earlier.dollars ?? 0));
-      return { ...usageBeyond(total, earlier), dollars };
-    });
-  }
-  return run.isContinued ? [{ ...run.mainLoop, dollars: null }] : run.models;
+  // Beyond the main loop lie subagents, which the transcript has, or the runs before a fork, which are not its own.
+  if (hasTranscript || (run.isContinued && !previous)) return [{ ...run.mainLoop, dollars: null }];
+  return run.models.map((total) => {
+    const earlier = previous?.models.find(({ model }) => model === total.model);
+    if (!earlier) return total;
+    const dollars = total.dollars === null ? null : Math.max(0, total.dollars - (earlier.dollars ?? 0));
+    return { ...usageBeyond(total, earlier), dollars };
+  });
+}
+
+function nameOfSum(tokens: Tokens): string {
+  return `${tokens.input} ${promptTokens(tokens)} ${tokens.output}`;
 }
 
 function pooledRequest({ id, scope, time, detail }: Result, total: ModelTotal, rest: ModelUsage): UsageEvent {
