@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { STORES } from "../cursor/observations.js";
-import { ACTIVITIES, amount, count, instant, key, text } from "./values.js";
+import { ACTIVITIES, amount, count, instant, key, text, tokenCounts } from "./values.js";
 
 // An observation stays in the ledger and is read again whenever another arrives. So one that was edited
 // must be refused at the door. See cursor/observations.ts and aider/observed.ts for what the fields mean.
@@ -93,14 +93,7 @@ const aider = v.variant("type", [
 ]);
 
 const usage = {
-  tokens: v.object({
-    input: count,
-    cacheRead: count,
-    cacheWriteShort: count,
-    cacheWriteLong: count,
-    output: count,
-    reasoning: count,
-  }),
+  tokens: tokenCounts,
   webSearches: count,
 };
 const byModel = v.array(v.object({ model: text, ...usage, dollars: v.nullable(v.pipe(amount, v.maxValue(1e6))) }));

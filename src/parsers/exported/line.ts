@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { GRADES } from "../../core/evidence.js";
-import { ACTIVITIES, amount, count, instant, key, maybeText, text } from "./values.js";
+import { ACTIVITIES, amount, count, instant, key, maybeText, text, tokenCounts } from "./values.js";
 
 // One line of `export events`. Users keep these as backups, so a field keeps its meaning for good.
 
@@ -69,14 +69,7 @@ export const exportedLine = v.object({
   region: maybeText,
   user: maybeText,
   tags: v.optional(v.custom<Record<string, string>>(isTextTable, "must be a table of text"), {}),
-  tokens: v.object({
-    input: count,
-    cacheRead: count,
-    cacheWriteShort: count,
-    cacheWriteLong: count,
-    output: count,
-    reasoning: count,
-  }),
+  tokens: tokenCounts,
   webSearches: count,
   latencyMs: v.nullish(amount, null),
   status: v.nullish(v.picklist(["ok", "error", "aborted"]), null),

@@ -52,3 +52,12 @@ export const ACTIVITIES = {
     plan: v.nullable(text),
   },
 };
+
+export const tokenCounts = v.object({
+  input: count,
+  cacheRead: count,
+  cacheWriteShort: count,
+  cacheWriteLong: count,
+  output: count,
+  reasoning: count,
+});
