@@ -1,6 +1,6 @@
 // `rates.refresh = "daily"`: once a day, a command starts `rates refresh` in a process of its own and does not wait.
 import { closeSync, existsSync, mkdirSync, openSync, readFileSync, writeSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { resolve } from "node:path";
 import type { SettingFlags, Settings } from "../config/settings.js";
 import type { Host } from "../core/host.js";
 import { errorCode } from "../core/user-error.js";
@@ -19,18 +19,12 @@ export async function refreshRatesIfDue(host: Host, settings: Settings, { config
     mkdirSync(dataDir, { recursive: true, mode: 0o700 });
     const log = openSync(path, "w", 0o600);
     writeSync(log, `${new Date(host.now()).toISOString()}\n`);
-    const { spawn } = await import("node:child_process");
-    const program = process.argv[1] ?? "";
+    const { startInBackground } = await import("./background.js");
     const flags = config === undefined ? [] : ["--config", resolve(host.cwd, config)];
-    // It must not keep the user's folder busy, nor a pipe that the command's output is read from open.
-    const child = spawn(process.execPath, [...process.execArgv, program, "rates", "refresh", ...flags], {
-      cwd: dirname(program),
+    startInBackground(["rates", "refresh", ...flags], {
       env: { ...host.env, SPENDLOG_DATA_DIR: dataDir },
-      detached: true,
-      stdio: ["ignore", "ignore", log],
-      windowsHide: true,
+      stderr: log,
     });
-    child.on("error", () => {}).unref();
     closeSync(log);
   } catch (error) {
     if (errorCode(error) === null) throw error;

@@ -33,6 +33,15 @@ export function isFolder(path: string): boolean {
   }
 }
 
+/** The names of the folders in a folder, without links. None when it cannot be listed. */
+export function subfolders(folder: string): string[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => (entry.isDirectory() ? entry.name : []));
+  } catch {
+    return [];
+  }
+}
+
 export interface LogPattern {
   isLog(name: string): boolean;
   /** Subfolders that never hold logs. */

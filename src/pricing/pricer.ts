@@ -110,20 +110,21 @@ function scheduleOf(
   const stages = periods.map((period) => ({
     period,
     start: period.from ? Date.parse(period.from) : Number.NEGATIVE_INFINITY,
-    bands: [...cliffsOf(period, route), Number.POSITIVE_INFINITY].map((upTo, cliffsPassed) => ({
-      upTo,
-      cliffsPassed,
-      tariffs: new Map<string, Tariff | null>(),
-    })),
+    cliffs: cliffsOf(period, route),
+    /** By the number of cliffs that the prompt is above, then by the time of day. */
+    tariffs: [] as Map<string, Tariff | null>[],
   }));
   return (time, promptTokens) => {
     let at = stages.length - 1;
     while (at >= 0 && (stages[at]?.start ?? 0) > (time ?? now)) at--;
     const stage = stages[at];
-    const band = stage?.bands.find(({ upTo }) => promptTokens <= upTo);
-    if (!stage || !band) return null;
-    const { period } = stage;
-    const { cliffsPassed, tariffs } = band;
+    if (!stage) return null;
+    const { period, cliffs } = stage;
+    // Reports call this for every request, so it makes no closure.
+    let cliffsPassed = 0;
+    while (promptTokens > (cliffs[cliffsPassed] ?? Number.POSITIVE_INFINITY)) cliffsPassed++;
+    stage.tariffs[cliffsPassed] ??= new Map();
+    const tariffs = stage.tariffs[cliffsPassed] as Map<string, Tariff | null>;
     const when = time === null ? "ordinary" : timeOfDay(period.peak, time);
     const key = time === null ? "undated" : when;
     let tariff = tariffs.get(key);

@@ -4,7 +4,7 @@ import { distinct, memoized } from "../../core/collections.js";
 import type { Host } from "../../core/host.js";
 import { pathWithin } from "../../core/log-paths.js";
 import { causeOf, errorCode } from "../../core/user-error.js";
-import { isFolder } from "../log-folders.js";
+import { isFolder, subfolders } from "../log-folders.js";
 import type { Discovery, Leads, SearchedFolder, Unreadable } from "../source.js";
 import { CHAT_HISTORY, CONFIG, INPUT_HISTORY } from "./file-names.js";
 import { type PathSettings, settingsInEnvironment, settingsInFile } from "./path-settings.js";
@@ -81,19 +81,20 @@ class Search {
   /** Links are not followed, and a repository below the root is not entered. */
   private foldersBelow(folder: string, depth: number): string[] {
     if (depth === 0 || (depth < ROOT_DEPTH && isWorkTree(folder)) || this.isHome(folder)) return [folder];
-    const below = this.attempt(folder, () => possibleProjects(folder)) ?? [];
-    return [folder, ...below.flatMap((each) => this.foldersBelow(each, depth - 1))];
+    const entries = this.attempt(folder, () => readdirSync(folder, { withFileTypes: true })) ?? [];
+    const names = entries.filter((entry) => entry.isDirectory()).map(({ name }) => name);
+    return [folder, ...possibleProjects(folder, names).flatMap((each) => this.foldersBelow(each, depth - 1))];
   }
 
   /** The repositories in a folder such as ~/code. Nobody asked for this search, so it is short and reports no failure. */
   repositoriesIn(root: string): string[] {
     if (this.isHome(root)) return [];
-    const children = subfolders(root).slice(0, MOST_UNASKED);
+    const children = possibleProjects(root).slice(0, MOST_UNASKED);
     // What lies above the home folder is the system's, or other people's.
     const groups = pathWithin(root, this.host.home) === null && dirname(root) !== root ? children : [];
     const all = [...children];
     for (const group of groups)
-      if (all.length < MOST_UNASKED && !isWorkTree(group)) all.push(...subfolders(group).slice(0, MOST_UNASKED));
+      if (all.length < MOST_UNASKED && !isWorkTree(group)) all.push(...possibleProjects(group).slice(0, MOST_UNASKED));
     return all.slice(0, MOST_UNASKED).filter(isWorkTree);
   }
 
@@ -122,19 +123,8 @@ class Search {
   }
 }
 
-function possibleProjects(folder: string): string[] {
-  return readdirSync(folder, { withFileTypes: true })
-    .filter((entry) => entry.isDirectory() && !NEVER_PROJECTS.test(entry.name))
-    .map(({ name }) => join(folder, name));
-}
-
-/** None when the folder cannot be listed. */
-function subfolders(folder: string): string[] {
-  try {
-    return possibleProjects(folder);
-  } catch {
-    return [];
-  }
+function possibleProjects(folder: string, names = subfolders(folder)): string[] {
+  return names.filter((name) => !NEVER_PROJECTS.test(name)).map((name) => join(folder, name));
 }
 
 function isFile(path: string): boolean {

@@ -1,7 +1,6 @@
-import { type Dirent, readdirSync } from "node:fs";
 import { basename, dirname, isAbsolute, join } from "node:path";
 import type { Host } from "../../core/host.js";
-import { findLogs, foldersFrom, isFolder, type LogPattern, xcodeFolder } from "../log-folders.js";
+import { findLogs, foldersFrom, isFolder, type LogPattern, subfolders, xcodeFolder } from "../log-folders.js";
 import type { Discovery } from "../source.js";
 
 export const CONFIG_VARIABLE = "CLAUDE_CONFIG_DIR";
@@ -69,14 +68,4 @@ function projectFoldersIn(folder: string, depth: number): string[] {
   return subfolders(folder)
     .filter((name) => !DESKTOP_CLUTTER.has(name))
     .flatMap((name) => (name === PROJECTS ? [join(folder, name)] : projectFoldersIn(join(folder, name), depth - 1)));
-}
-
-function subfolders(folder: string): string[] {
-  let entries: Dirent[];
-  try {
-    entries = readdirSync(folder, { withFileTypes: true });
-  } catch {
-    return [];
-  }
-  return entries.filter((entry) => entry.isDirectory()).map((entry) => entry.name);
 }

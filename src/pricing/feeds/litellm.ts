@@ -26,11 +26,13 @@ const KEYS: Readonly<Record<Bucket, readonly string[]>> = {
 };
 const TIER_SUFFIXES = { fast: "_priority", flex: "_flex", batch: "_batches" };
 
-/** The dearest tier that any vendor sells costs 6 times the standard one. */
+/** The dearest tier that any vendor sells costs 6 times the standard one, so a tier beyond this is passed over. */
 const MAX_FACTOR = 10;
+/** A list that states a factor beyond this outright is refused as malformed. */
+const MAX_STATED_FACTOR = 20;
 
 const perToken = v.nullish(listedPrice(1_000_000));
-const factor = v.optional(v.pipe(v.number(), v.gtValue(0), v.maxValue(2 * MAX_FACTOR)));
+const factor = v.optional(v.pipe(v.number(), v.gtValue(0), v.maxValue(MAX_STATED_FACTOR)));
 const extras = v.object({
   provider_specific_entry: v.nullish(v.object({ fast: factor, us: factor })),
   regional_processing_uplift_multiplier_us: factor,
