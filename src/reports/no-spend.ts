@@ -31,7 +31,9 @@ export function emptyReportWarnings(books: Books, period: Period): string[] {
   if (!server && usage.isEmpty()) return others;
   const older = olderSpendHint(books, period);
   if (!isFiltered) return [...books.warnings, ...older];
-  const next = older[0] ?? "Leave a filter out, or add `--period all`.";
+  // `today` takes no period, and nothing is longer than all time.
+  const longer = period.label === "today" || period.label === "all" ? "" : ", or add `--period all`";
+  const next = older[0] ?? `Leave a filter out${longer}.`;
   const why = filterWarnings.size > 0 ? [...filterWarnings] : ["No spend in this period matches the filters.", next];
   return [...others, [...why, ...(server ? [] : [lookedFor()])].join(" ")];
 }

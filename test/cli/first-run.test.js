@@ -21,7 +21,8 @@ test("logs that hold no request get one message too, whatever the filters", () =
 
 test.each([
   ["report --source aider", "matches the filters.*--period all"],
-  ["today --source codex", "matches the filters.*--period all"],
+  ["today --source codex", "matches the filters\\. Leave a filter out\\. "],
+  ["report --source aider --period all", "matches the filters\\. Leave a filter out\\. "],
   ["sessions --user nobody", "matches the filters"],
   ["daily --project shpo --model sonet", 'called "shpo".*called "sonet"'],
   ["report --branch nope", "No spend is on nope"],
